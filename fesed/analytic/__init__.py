@@ -1,0 +1,1 @@
+"""Closed forms: Creager-Paris, Williams, handbook K. No finite elements."""

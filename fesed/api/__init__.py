@@ -1,0 +1,1 @@
+"""The objects and functions that scripts use: studies joined to files and figures."""

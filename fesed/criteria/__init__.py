@@ -1,0 +1,1 @@
+"""The failure criteria. Each asks only the field."""

@@ -1,0 +1,1 @@
+"""Mesh, solve, and a field that can be sampled and integrated. Knows no criterion."""

@@ -1,0 +1,1 @@
+"""Meshes and solutions in other programs' file formats."""

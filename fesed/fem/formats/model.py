@@ -1,0 +1,36 @@
+"""A plane mesh as other programs hold it: what every reader returns and every writer takes."""
+
+from dataclasses import dataclass, field
+
+from fesed.arrays import Floats, Ints
+from fesed.errors import Notice
+
+
+@dataclass(frozen=True)
+class PlaneModel:
+    """Nodes, cells and named sets, in the file's own length unit.
+
+    Attributes
+    ----------
+    points
+        (nodes, 2). Every node is used. Coincident nodes stay apart: they are crack seams.
+    cells
+        Node indices by meshio's cell type and in its node order: "triangle", "triangle6", "quad",
+        "quad8" or "quad9". Every cell runs counter-clockwise and none is inverted.
+    node_sets
+        The nodes of each named group, whatever its dimension.
+    edge_sets
+        (edges, 2) end nodes, for the groups that the file gives as lines or element faces.
+    displacement
+        (nodes, 2), in a solution.
+    digits
+        How many significant digits the file keeps of a coordinate.
+    """
+
+    points: Floats
+    cells: dict[str, Ints]
+    node_sets: dict[str, Ints] = field(default_factory=dict)
+    edge_sets: dict[str, Ints] = field(default_factory=dict)
+    displacement: Floats | None = None
+    digits: int = 16
+    notices: tuple[Notice, ...] = ()

@@ -1,0 +1,1 @@
+"""Case files, tables and curves in; results out."""

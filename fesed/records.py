@@ -1,0 +1,106 @@
+"""Frozen records whose numbers carry units and limits, and are checked once, when they are made."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, field, fields, is_dataclass
+from functools import cache
+from typing import Any, Literal, TypeVar
+
+from fesed.errors import InputError, suggest
+from fesed.units import number
+
+T = TypeVar("T")
+Sign = Literal["positive", "not negative", "any"]
+
+
+def quantity(unit: str, default: Any = MISSING, sign: Sign = "positive") -> Any:
+    """A dataclass field that takes a number in `unit`, or a string with a unit of its own."""
+    return field(default=default, metadata={"unit": unit, "sign": sign})
+
+
+def checked(name: str, value: object, unit: str, sign: Sign = "positive") -> float:
+    """`value` as a number in `unit` of the right sign."""
+    result = number(name, value, unit)
+    if sign == "positive" and result <= 0:
+        raise InputError(f"{name} = {value!r} is not positive; give a value above 0")
+    if sign == "not negative" and result < 0:
+        raise InputError(f"{name} = {value!r} is negative; give 0 or more")
+    return result + 0.0  # no negative zero
+
+
+@cache
+def quantities(cls: type) -> dict[str, tuple[str, Sign, bool]]:
+    """Unit, sign and whether it is optional, for each numeric field of a record."""
+    return {
+        f.name: (f.metadata["unit"], f.metadata["sign"], f.default is None) for f in fields(cls) if f.metadata
+    }
+
+
+def put(record: object, name: str, value: object) -> None:
+    """Set a field of a frozen record, from its `__post_init__`."""
+    object.__setattr__(record, name, value)
+
+
+def convert(record: Any) -> None:
+    """Check each `quantity` of a record and leave it as a float in fesed's units."""
+    for name, (unit, sign, optional) in quantities(record.__class__).items():
+        value = getattr(record, name)
+        if value is not None or not optional:
+            put(record, name, checked(name, value, unit, sign))
+
+
+def choose(name: str, value: object, options: Iterable[str]) -> None:
+    """Refuse a value that is not one of `options`."""
+    options = tuple(options)
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} = {value!r} is unknown. {suggest(value, options)}")
+
+
+def check_keys(table: object, known: Iterable[str]) -> None:
+    """Refuse anything but a table whose keys are all known."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"{table!r} is not a table; write its keys as key = value")
+    known = list(known)
+    for key, value in table.items():
+        if key not in known:
+            raise InputError(f"unknown key {key!r} (= {value!r:.60}). {suggest(key, known)}")
+
+
+@cache
+def keys(cls: type) -> dict[str, bool]:
+    """The keys of a record, and whether each is required."""
+    return {f.name: f.default is MISSING and f.default_factory is MISSING for f in fields(cls) if f.init}
+
+
+def build(cls: type[T], table: Any) -> T:
+    """The record that a table of keys describes; a ready record passes through."""
+    if isinstance(table, cls):
+        return table
+    known = keys(cls)  # type: ignore[arg-type]
+    check_keys(table, known)
+    if missing := [key for key, required in known.items() if required and key not in table]:
+        raise InputError(f"{', '.join(missing)} missing; add {missing[0]} = ...")
+    return type.__call__(cls, **table)
+
+
+class _KeywordChecked(type):
+    def __call__(cls, *args: Any, **table: Any) -> Any:
+        if args:
+            known = ", ".join(f"{key}=..." for key, required in keys(cls).items() if required)
+            raise InputError(f"{cls.__name__} takes keywords only; write {cls.__name__}({known})")
+        return build(cls, table)
+
+
+class Record(metaclass=_KeywordChecked):
+    """Base of the descriptions: a misspelt or missing keyword is an InputError, as in a case file."""
+
+
+def as_table(value: Any) -> Any:
+    """A record as plain tables and lists, with the keys that `build` takes and nothing unset."""
+    if is_dataclass(value):
+        items = ((key, getattr(value, key)) for key in keys(value.__class__))
+        return {key: as_table(item) for key, item in items if item is not None and item not in ((), {})}
+    if isinstance(value, Mapping):
+        return {key: as_table(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [as_table(item) for item in value]
+    return value

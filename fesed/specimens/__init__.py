@@ -1,0 +1,1 @@
+"""Frozen, validated descriptions of what is tested."""

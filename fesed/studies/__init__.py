@@ -1,0 +1,1 @@
+"""Prediction, test campaigns, calibration and sweeps."""
