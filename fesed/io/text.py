@@ -1,0 +1,105 @@
+"""Text files, in whatever encoding and with whatever line ends they were saved."""
+
+import codecs
+import os
+import re
+import stat
+from pathlib import Path
+
+from fesed.errors import InputError, located
+
+PathLike = str | os.PathLike[str]
+MEGABYTE = 1_000_000
+TEXT_LIMIT = 5 * MEGABYTE
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949"]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    """The content of an ordinary file of at most `limit` bytes. The caller adds the file's name to errors."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("this is not a file name; give one as a string")
+    try:
+        status = os.stat(path)
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("this is a folder; name a file in it")
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("this is not an ordinary file; save the data to one")
+        if status.st_size > limit:
+            raise InputError(
+                f"the file has {status.st_size / MEGABYTE:.4g} MB and the limit is {limit / MEGABYTE:g} MB; "
+                "check that it is the right file, or save a smaller one"
+            )
+        return Path(path).read_bytes()
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError("there is no such file; check its name and folder") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"the file cannot be read ({reason}); check its name and permissions") from None
+
+
+def _unicode_form(data: bytes) -> str | None:
+    """The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 betray."""
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    start = data[:4096].rstrip(b"\0")
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 8 and min(even, odd) <= max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    """The likeliest Windows code page. Statistics need words, so stray accents and signs mean Western."""
+    start = data[:65536]
+    for page in ("cp1253", "cp932", "gbk"):  # those that have the symbol of the notch radius
+        if re.search(rb"(?<![A-Za-z\x80-\xff])%b(?![A-Za-z\x80-\xff])" % "ρ".encode(page), start):
+            return page
+    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", start):
+        from charset_normalizer import from_bytes
+
+        lines = b"\n".join(line for line in start.splitlines() if not line.isascii())
+        if best := from_bytes(lines, cp_isolation=_CODE_PAGES).best():
+            return best.encoding
+    return "cp1252"
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text, with "\\n" for every line end, and the code page if one had to be guessed."""
+    name, guessed = encoding or _unicode_form(data), None
+    try:
+        if name and codecs.lookup(name).name.startswith("utf-16") and len(data) % 2:
+            data = data[:-1] if data[-1] in b"\x00\x1a\n" else data
+        text = data.decode(name or "utf-8")
+    except UnicodeError as error:
+        if name:
+            raise InputError(f"the file is not valid {name} ({error}); save it as UTF-8 text") from None
+        guessed = _code_page(data)
+        text = data.decode(guessed, errors="replace")
+    except (LookupError, TypeError):
+        raise InputError(
+            f'encoding = {encoding!r} is unknown; give one such as "cp1250" or "utf-8"'
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\0" in text or _CONTROL.search(text, 0, 65536):
+        raise InputError("this is a binary file, not text; export or save it as text")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, guessed
+
+
+def read_text(path: PathLike, limit: int = TEXT_LIMIT) -> str:
+    """The text of a file of at most `limit` bytes, in UTF-8, UTF-16 or a Windows code page."""
+    with located(path):
+        return decode(read_bytes(path, limit))[0]
