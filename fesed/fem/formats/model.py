@@ -1,9 +1,13 @@
 """A plane mesh as other programs hold it: what every reader returns and every writer takes."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from fesed.arrays import Floats, Ints
 from fesed.errors import Notice
+
+NODES = {"triangle": 3, "triangle6": 6, "quad": 4, "quad8": 8, "quad9": 9}
+CORNERS = {"triangle": 3, "triangle6": 3, "quad": 4, "quad8": 4, "quad9": 4}
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,10 @@ class PlaneModel:
         (nodes, 2), in a solution.
     digits
         How many significant digits the file keeps of a coordinate.
+    plane
+        "strain" or "stress" where the file shows which it was made for, else None.
+    files
+        The files that were read, included ones too.
     """
 
     points: Floats
@@ -34,3 +42,5 @@ class PlaneModel:
     displacement: Floats | None = None
     digits: int = 16
     notices: tuple[Notice, ...] = ()
+    plane: str | None = None
+    files: tuple[Path, ...] = ()
