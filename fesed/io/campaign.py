@@ -73,7 +73,7 @@ def _tests(table: Table, found: Mapping[str, int], notices: list[Notice]) -> lis
             raise InputError(
                 f"row {line} changes the units ({', '.join(filled)}); use one unit in each column"
             )
-        if len(filled) == 1 and re.fullmatch(r"[-=_ ]{3,}", filled[0]):
+        if len(filled) == 1 and re.fullmatch(r"[-=_`~* ]{3,}", filled[0]):
             continue
         alone = filled == cells[:1] and not is_number(cells[0])
         remark = alone and (cells[0].startswith(("# ", "//")) or len(cells[0].split()) > 3)

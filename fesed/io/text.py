@@ -63,6 +63,9 @@ def _unicode_form(data: bytes) -> str | None:
 def _code_page(data: bytes) -> str:
     """The likeliest Windows code page. Statistics need words, so stray accents and signs mean Western."""
     start = data[:65536]
+    lenient = start.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+        return "utf-8"  # with a damaged byte or two
     for page in ("cp1253", "cp932", "gbk"):  # those that have the symbol of the notch radius
         if re.search(rb"(?<![A-Za-z\x80-\xff])%b(?![A-Za-z\x80-\xff])" % "ρ".encode(page), start):
             return page

@@ -50,6 +50,7 @@ _KNOWN = {text: (kind, name) for kind, names in _SPELLINGS.items() for text, nam
 _NO_UNIT = {"", "-", "--", "–", "—", "1", "/"}
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{<]([^()\[\]{}<>]*)[)\]}>]\s*([^()\[\]{}<>]*)", re.DOTALL)
 _SEPARATOR = re.compile(r"\s+in\s+|\s*[/,_:]\s*|\s+-\s+|\s+|(?=[%°])", re.IGNORECASE)
+_PLAIN_SIGNS = str.maketrans("（）［］", "()[]", "\u200b\ufeff")
 _GREEK = str.maketrans(
     {"ρ": " rho", "α": " alpha", "β": " beta", "σ": " sigma", "ε": " epsilon", "δ": " delta"}
 )
@@ -127,7 +128,7 @@ class Heading:
 @lru_cache(maxsize=4096)
 def heading(cell: str) -> Heading:
     """Take apart `Load (kN)`, `Load [kN]`, `Load / kN`, `load_kN`, `Load, kN` or `Load in kN`."""
-    text = " ".join(cell.replace("\u200b", "").replace("\ufeff", "").split())
+    text = " ".join(cell.translate(_PLAIN_SIGNS).split())
     if len(text) > 120:
         return Heading(text, text)
     match = _BRACKETED.fullmatch(text)

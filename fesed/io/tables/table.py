@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations, pairwise
+from math import comb
 from typing import NamedTuple
 
 from fesed.errors import InputError
@@ -33,40 +35,41 @@ class Table:
         """A column as messages name it."""
         return self.headings[column].text or f"column {column + 1}"
 
-    def rows(self) -> Iterator[Row]:
-        """The rows under the headings that are not empty, each with a cell for every heading."""
-        width = len(self.headings)
+    def rows(self, text_between: bool = False) -> Iterator[Row]:
+        """The rows under the headings that are not empty, each with a cell for every heading.
+
+        With `text_between`, rows that are mostly text may be of any length.
+        """
+        width, lengths, split = len(self.headings), set(), None
         for line, cells in self.source.rows(self.line):
             if not "".join(cells).strip():
                 continue
+            lengths.add(len(cells))
             if len(cells) != width:
-                self._check_length(line, cells)
+                if not text_between or is_number(cells[0]) or 2 * sum(map(is_number, cells)) > len(cells):
+                    self._check_length(line, cells)
+                    if self.source.separator == "," and _may_be_split(cells, width):
+                        split = line, cells
                 cells = (cells + [""] * width)[:width]
+            if split and len(split[1]) - 1 in lengths:  # other rows show that it has one comma too many
+                raise self._slipped(*split)
             yield line, cells
 
     def _check_length(self, line: int, cells: list[str]) -> None:
         """Refuse a row whose cells may have slipped into the wrong columns."""
-        width, separator = len(self.headings), self.source.separator
-        if not separator or not any(map(is_number, cells)):
-            return
+        separator, beyond = self.source.separator, "".join(cells[len(self.headings) :]).strip()
+        if separator and (beyond or separator in (WIDE, SPACE)) and any(map(is_number, cells)):
+            raise self._slipped(line, cells)
+
+    def _slipped(self, line: int, cells: list[str]) -> InputError:
+        separator = self.source.separator
+        remedy = "give every column a heading, and put quotes round a cell that holds the separator"
         if separator in (WIDE, SPACE):
-            if not is_number(cells[0]) and sum(map(is_number, cells)) < min(2, width - 1):
-                return
             remedy = "spaces cannot show which cell is which, so separate the cells with tabs or commas"
-        elif "".join(cells[width:]).strip() or (
-            separator == ","
-            and len(cells) > width
-            and cells[width - 1].strip()
-            and not self.headings[-1].text
-        ):
-            remedy = "give every column a heading, and put quotes round a cell that holds the separator"
-            remedy += " (a decimal comma, say)" if separator == "," else ""
-        else:
-            return
-        shown = separator.join(cells)
-        raise InputError(
-            f"row {line} has {len(cells)} cells under {width} headings ({shown!r:.80}); {remedy}"
-        )
+        elif separator == ",":
+            remedy += " (a decimal comma, say)"
+        count = f"{len(cells)} cells under {len(self.headings)} headings"
+        return InputError(f"row {line} has {count} ({separator.join(cells)!r:.80}); {remedy}")
 
     def marks(self, columns: Mapping[int, Sequence[str]]) -> dict[int, str | None]:
         """The decimal mark of each column: as given, else as its own cells prove, else as the others do."""
@@ -86,6 +89,12 @@ class Table:
             return parse(cells, mark, option, stated=self.decimal is not None)
         except CellError as error:
             raise InputError(f"row {lines[error.index]}, column {self.label(column)!r}: {error}") from None
+
+
+def _may_be_split(cells: Sequence[str], width: int) -> bool:
+    """Whether a row that is too long could be so because of a bare decimal comma."""
+    digits = [cell.lstrip("+-").isdecimal() for cell in cells]
+    return len(cells) > width and bool(cells[width - 1].strip()) and any(map(min, pairwise(digits)))
 
 
 class _Found(NamedTuple):
@@ -129,23 +138,41 @@ def _headings(rows: list[Row], at: int, separator: str) -> tuple[list[Heading], 
     return [heading(cell) for cell in cells], at
 
 
+def _regrouped(cells: list[str], count: int, score: Score) -> list[str]:
+    """Words between single spaces as `count` headings, if one way to join them is clearly the best."""
+    if not 1 < count < len(cells) or comb(len(cells) - 1, count - 1) > 500 or cells[0] == "#":
+        return cells
+    if score([heading(cell) for cell in cells], []) < 0.8:
+        return cells
+    ways = [
+        [" ".join(cells[a:b]) for a, b in pairwise((0, *cuts, len(cells)))]
+        for cuts in combinations(range(1, len(cells)), count - 1)
+        if all(at + 1 in cuts for at, cell in enumerate(cells[:-1]) if heading(cell).unit)
+    ]
+    points = [score([heading(cell) for cell in way], []) for way in ways]
+    return ways[points.index(max(points))] if points and points.count(max(points)) == 1 else cells
+
+
 def _best_row(source: Delimited | Sheet, score: Score) -> _Found | None:
     rows = [(line, cells) for line, cells in source.head(HEAD) if "".join(cells).strip()]
-    best = None
-    for at, (_, cells) in enumerate(rows):
-        filled = [cell for cell in cells[: MOST_COLUMNS + 1] if cell.strip()]
-        if len(filled) > MOST_COLUMNS or 2 * sum(map(is_number, filled)) >= len(filled):
+    spaced = source.separator in (WIDE, SPACE)
+    best, seen = None, set()
+    for at, (line, cells) in enumerate(rows):
+        filled = tuple(cell for cell in cells[: MOST_COLUMNS + 1] if cell.strip())
+        if len(filled) > MOST_COLUMNS or 2 * sum(map(is_number, filled)) >= len(filled) or filled in seen:
             continue
+        seen.add(filled)  # of repeated headings the first counts
+        if source.separator == SPACE and at + 1 < len(rows) and len(seen) < 50:
+            rows[at] = line, (cells := _regrouped(cells, len(rows[at + 1][1]), score))
         try:
             headings, last = _headings(rows, at, source.separator)
         except InputError:  # raised again if this row is chosen
             headings, last = [heading(cell) for cell in cells], at + 1
         below = rows[last + 1 :]
-        if source.separator in (WIDE, SPACE) and not (below and any(map(is_number, below[0][1]))):
+        if spaced and not (below and any(map(is_number, below[0][1]))):
             continue  # any sentence splits at spaces
         if points := score(headings, below):
-            fits = bool(below) and len(below[0][1]) == len(cells)
-            spaced = source.separator in (WIDE, SPACE)
+            fits = bool(below) and len(below[0][1]) == len(headings)
             rank = (points if fits or not spaced else points / 100, fits, 0 if spaced else len(filled))
             if best is None or rank > best.rank:
                 best = _Found(rank, source, rows, at)

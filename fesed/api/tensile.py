@@ -1,0 +1,248 @@
+"""Material constants from tensile tests."""
+
+import os
+import statistics
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from numbers import Real
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fesed.errors import InputError, Notice, located
+from fesed.io.curves import read_curve
+from fesed.io.tables.headings import scale
+from fesed.materials.equivalent import EMC, FMC
+from fesed.materials.loading import as_curve
+from fesed.materials.material import Material
+from fesed.materials.tensile import TensileProperties, analyse, equivalent_materials
+from fesed.records import as_table, check_keys
+from fesed.units import RATIO, STRESS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MEASURED = ("E", "yield_strength", "strength", "strain_at_strength", "energy", "K", "n")
+_WIDE_SCATTER = 0.15  # coefficient of variation, of E or the strength
+
+
+def _numbers(test: TensileProperties) -> dict[str, float | None]:
+    numbers = {key: getattr(test, key) for key in _MEASURED}
+    return numbers | {
+        "emc.strength": test.emc.strength,
+        "fmc.strength": test.fmc.strength,
+        "fmc.E": test.fmc.E,
+    }
+
+
+def _defined(result: "TensileResult | TensileProperties") -> dict[str, Any]:
+    numbers = {key: value for key in _MEASURED if (value := getattr(result, key)) is not None}
+    return numbers | {"emc": as_table(result.emc), "fmc": as_table(result.fmc)}
+
+
+@dataclass(frozen=True, eq=False)
+class TensileResult:
+    """The means over one or more tensile tests. Stresses and the energy are in MPa, strains are ratios.
+
+    `yield_strength`, `K` and `n` are None unless every test has them. `emc` and `fmc` follow from the mean
+    modulus, energy and strain. `scatter` holds sample standard deviations, and `tests` each test by itself.
+    """
+
+    E: float
+    yield_strength: float | None
+    strength: float
+    strain_at_strength: float
+    energy: float
+    K: float | None
+    n: float | None
+    emc: EMC
+    fmc: FMC
+    scatter: Mapping[str, float]
+    warnings: tuple[Notice, ...]
+    tests: tuple[TensileProperties, ...]
+
+    @property
+    def names(self) -> list[str]:
+        """A label for each test."""
+        return _names(self.tests)
+
+    def material(
+        self,
+        nu: float,
+        toughness: float | str | None = None,
+        *,
+        fmc_toughness: float | str | None = None,
+        **others: Any,
+    ) -> Material:
+        """The material, given what a tensile test cannot tell. `others` are keys of `Material`."""
+        measured: dict[str, Any] = {
+            "E": self.E,
+            "strength": self.strength,
+            "yield_strength": self.yield_strength,
+        }
+        fmc = FMC(**as_table(self.fmc) | ({} if fmc_toughness is None else {"toughness": fmc_toughness}))
+        given: dict[str, Any] = {"nu": nu, "toughness": toughness, "emc": self.emc, "fmc": fmc}
+        return Material(**measured | given | others)
+
+    def to_toml(
+        self,
+        nu: float | None = None,
+        toughness: float | str | None = None,
+        *,
+        fmc_toughness: float | str | None = None,
+    ) -> str:
+        """The `[material]` tables of a case file. What is not given stands as a comment to fill in."""
+        material = self.material(0.0 if nu is None else nu, toughness, fmc_toughness=fmc_toughness)
+        assert material.fmc is not None
+
+        def line(key: str, value: float | None, hint: str = "") -> str:
+            return (
+                f"{key} = {float(f'{value:.6g}')!r}\n"
+                if value is not None
+                else hint and f"# {key} = ...  # {hint}\n"
+            )
+
+        return "".join(
+            [
+                "[material]\n",
+                line("E", self.E),
+                line("nu", None if nu is None else material.nu, "Poisson's ratio"),
+                line("strength", self.strength),
+                line("yield_strength", self.yield_strength),
+                line("toughness", material.toughness, "in MPa*m^0.5; or give R0 or L, or calibrate"),
+                "\n[material.emc]\n",
+                line("strength", self.emc.strength),
+                "\n[material.fmc]\n",
+                line("strength", self.fmc.strength),
+                line("E", self.fmc.E),
+                line("toughness", material.fmc.toughness, "from the load curve of a cracked specimen"),
+            ]
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values for JSON. What is undefined is left out, but for a null `yield_strength`."""
+        each = [
+            _defined(test)
+            | {"source": dict(test.source), "elastic_range": list(test.curve.straight)}
+            | {"strain_shift": test.curve.shift}
+            for test in self.tests
+        ]
+        return {
+            "format": 1,
+            "yield_strength": None,
+            **_defined(self),
+            **({"scatter": dict(self.scatter)} if self.scatter else {}),
+            "tests": each,
+            "warnings": [asdict(notice) for notice in self.warnings],
+        }
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw one test with its constructions, or the corrected curves of several."""
+        from fesed.report.tensile import plot_tensile
+
+        return plot_tensile(self.tests, self.names, ax)
+
+
+def _names(tests: Sequence[TensileProperties]) -> list[str]:
+    files = [test.source.get("file", f"curve {at}") for at, test in enumerate(tests, 1)]
+    short = [Path(file).name for file in files]
+    names = short if len(set(short)) == len(set(files)) else files
+    return [
+        f"{name}, {t.source['sheet']}" if "sheet" in t.source else name
+        for name, t in zip(names, tests, strict=True)
+    ]
+
+
+def _mean(tests: Sequence[TensileProperties]) -> TensileResult:
+    each = [_numbers(test) for test in tests]
+    values = {key: [value for one in each if (value := one[key]) is not None] for key in each[0]}
+    complete = {key: found for key, found in values.items() if len(found) == len(tests)}
+    mean: dict[str, Any] = {
+        key: statistics.fmean(complete[key]) if key in complete else None for key in _MEASURED
+    }
+    several = len(tests) > 1
+    scatter = {key: statistics.stdev(found) for key, found in complete.items() if several}
+    warnings = [
+        replace(notice, message=f"{name}: {notice.message}") if several else notice
+        for name, test in zip(_names(tests), tests, strict=True)
+        for notice in test.notices
+    ]
+    if 0 < (count := len(values["yield_strength"])) < len(tests):
+        text = f"only {count} of the {len(tests)} tests yield, so there is no mean yield strength"
+        warnings.append(Notice("mixed-yield", text))
+    for key in ("E", "strength"):
+        if several and scatter[key] > _WIDE_SCATTER * mean[key]:
+            text = (
+                f"{key} scatters by {scatter[key] / mean[key]:.0%}; check that the tests are of one material"
+            )
+            warnings.append(Notice("wide-scatter", text))
+    emc, fmc = equivalent_materials(mean["E"], mean["energy"], mean["strain_at_strength"])
+    return TensileResult(
+        **mean, emc=emc, fmc=fmc, scatter=scatter, warnings=tuple(warnings), tests=tuple(tests)
+    )
+
+
+def _is_array(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return bool(value) and isinstance(value[0], Real)
+    return np.ndim(value) == 1  # type: ignore[arg-type]
+
+
+def _from_arrays(pair: Sequence[Any], options: Mapping[str, Any]) -> TensileProperties:
+    check_keys(options, ("strain_unit", "stress_unit", "elastic_range"))
+    factors = []
+    for values, role, unit in zip(pair, ("strain", "stress"), (RATIO, STRESS), strict=True):
+        if hasattr(values, "units") and hasattr(values, "magnitude"):
+            raise InputError(f"the {role} is a Pint quantity; give its magnitude, and {role}_unit")
+        factors.append(scale(str(options.get(f"{role}_unit") or unit), unit))
+    strain, stress = as_curve(*pair)
+    test = analyse(strain * factors[0], stress * factors[1], options.get("elastic_range"))
+    if not options.get("strain_unit") and test.strength > 0.15 * test.E:
+        raise InputError(
+            f"E would be {test.E:.4g} MPa beside a strength of {test.strength:.4g} MPa; "
+            'give strain_unit="%", or strain_unit="mm/mm" if the strain is a ratio'
+        )
+    return test
+
+
+def _one(curve: Any, options: Mapping[str, Any]) -> TensileProperties:
+    if isinstance(curve, str | os.PathLike):
+        return read_curve(curve, **options)
+    if isinstance(curve, Mapping) and "file" in curve:
+        own = {key: value for key, value in curve.items() if key != "file"}
+        return read_curve(curve["file"], **{**options, **own})
+    if isinstance(curve, list | tuple) and len(curve) == 2 and all(map(_is_array, curve)):
+        with located("(strain, stress)"):
+            return _from_arrays(curve, options)
+    raise InputError(f"{curve!r:.60} is not a curve; give a file name, or a pair of arrays (strain, stress)")
+
+
+def tensile_properties(curves: Any, /, **options: Any) -> TensileResult:
+    """E, yield and tensile strength, energy, Hollomon's law and the EMC and FMC constants of tensile tests.
+
+    Parameters
+    ----------
+    curves
+        A file name, `{"file": name, **its own options}`, a pair of arrays `(strain, stress)` as a ratio
+        and in MPa, or a list of any of these for a mean and scatter.
+    area, gauge_length
+        In mm² and mm, or strings with units. By default they are read from the file's header.
+    force_column, stress_column, extension_column, strain_column
+        A heading, or a number counted from 1, for a column that is not recognised or not the only one.
+    force_unit, stress_unit, extension_unit, strain_unit
+        The unit of a column, ahead of what the file says.
+    elastic_range
+        Two stresses between which E is fitted. By default the steepest straight part is found.
+    sheet, decimal, encoding
+        A workbook's sheet, the decimal mark and the code page, where the file leaves them in doubt.
+    assume_tensile
+        Read the file although its header speaks of bending or compression.
+    """
+    single = isinstance(curves, str | os.PathLike | Mapping | np.ndarray) or not isinstance(curves, Iterable)
+    items = [curves] if single else list(curves)
+    if not items:
+        raise InputError("the list of curves is empty; give at least one file")
+    if len(items) == 2 and all(map(_is_array, items)):
+        items = [items]
+    return _mean([_one(item, options) for item in items])

@@ -1,0 +1,176 @@
+"""`fesed material`: constants from tensile tests."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from fesed.api.tensile import TensileResult
+
+_ROWS = (
+    ("E", "E", "MPa"),
+    ("yield_strength", "0.2 % yield strength", "MPa"),
+    ("strength", "tensile strength", "MPa"),
+    ("strain_at_strength", "strain at maximum load", ""),
+    ("energy", "energy to maximum load", "MPa"),
+    ("K", "Hollomon K", "MPa"),
+    ("n", "Hollomon n", ""),
+    ("emc.strength", "EMC strength", "MPa"),
+    ("fmc.strength", "FMC strength", "MPa"),
+    ("fmc.E", "FMC modulus", "MPa"),
+)
+
+
+def _cracked(path: str, case: str, options: dict[str, Any]) -> dict[str, Any]:
+    """The FMC toughness of a cracked specimen, and what it rests on."""
+    from fesed.errors import InputError, located
+    from fesed.io.case import read_specimen
+    from fesed.io.curves import read_loading
+    from fesed.materials.loading import fictitious_load
+    from fesed.studies.toughness import apparent_toughness
+
+    curve, source = read_loading(path, **options)
+    load = fictitious_load(curve.x, curve.y)
+    specimen = read_specimen(case)
+    with located(case):
+        if radius := getattr(specimen, "radius", 0):
+            raise InputError(
+                f"radius = {radius:g} is a notch; describe the cracked specimen, with radius = 0"
+            )
+        toughness = apparent_toughness(specimen, load)
+    return {
+        "source": source,
+        "maximum_load": float(curve.y[-1]),
+        "displacement": float(curve.x[-1]),
+        "fmc_load": load,
+        "toughness": toughness,
+        "warnings": [{"code": each.code, "message": f"{path}: {each.message}"} for each in curve.notices],
+    }
+
+
+def _used(source: dict[str, Any]) -> Iterator[str]:
+    for key, used in source.items():
+        if isinstance(used, dict) and "column" in used:
+            yield f"  {key}: column {used['column']!r}, in {used['unit']}"
+        elif isinstance(used, dict):
+            yield f"  {key.replace('_', ' ')}: {used['value']:.6g} {used['unit']} ({used['from']})"
+
+
+def _summary(result: "TensileResult", cracked: dict[str, Any] | None) -> Iterator[str]:
+    for name, test in zip(result.names, result.tests, strict=True):
+        yield name
+        yield from _used(dict(test.source))
+        low, high = test.curve.straight
+        yield f"  E fitted from {low:.4g} to {high:.4g} MPa"
+        if test.curve.shift:
+            yield f"  strain moved by {-test.curve.shift:+.3g} for toe, slack or preload"
+    if cracked:
+        yield cracked["source"]["file"]
+        yield from _used(cracked["source"])
+        yield f"  maximum load {cracked['maximum_load']:.5g} N at {cracked['displacement']:.4g} mm"
+        yield f"  FMC load {cracked['fmc_load']:.5g} N"
+    yield f"\nMean and standard deviation of {len(result.tests)} tests" if result.scatter else ""
+    for key, label, unit in _ROWS:
+        owner, _, name = key.rpartition(".")
+        value = getattr(getattr(result, owner) if owner else result, name)
+        spread = f" +/- {float(f'{result.scatter[key]:.2g}'):g}" if key in result.scatter else ""
+        yield f"{label:<24}{'none' if value is None else f'{value:.6g}{spread} {unit}'}".rstrip()
+    if cracked:
+        yield f"{'FMC toughness':<24}{cracked['toughness']:.6g} MPa*m^0.5"
+
+
+def _pairs(values: tuple[str, ...]) -> dict[str, str]:
+    if wrong := [value for value in values if "=" not in value]:
+        raise click.UsageError(f"--cracked-option {wrong[0]!r} has no '='; write it like force_unit=kN")
+    return {
+        key.strip().replace("-", "_"): value for key, _, value in (each.partition("=") for each in values)
+    }
+
+
+@click.command()
+@click.argument("curves", nargs=-1, required=True, metavar="CURVE...")
+@click.option(
+    "--area", metavar="MM2", help="Cross-section, if the file has forces. Default: from its header."
+)
+@click.option("--gauge-length", metavar="MM", help="If the file has extensions. Default: from its header.")
+@click.option("--nu", type=float, help="Poisson's ratio, to complete the material table.")
+@click.option("--toughness", metavar="KC", help="Fracture toughness in MPa*m^0.5, to complete the table.")
+@click.option("--cracked", metavar="FILE", help="A cracked specimen's load curve, for the FMC toughness.")
+@click.option("--specimen", metavar="CASE", help="Case file whose [specimen] is that cracked specimen.")
+@click.option(
+    "--cracked-option", multiple=True, metavar="KEY=VALUE", help="An override for that file: force_unit=kN."
+)
+@click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw to a .png, .svg or .pdf.")
+@click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
+@click.option("--force-column", metavar="NAME", help="Heading or number of the force's column.")
+@click.option("--stress-column", metavar="NAME", help="The same for a stress.")
+@click.option("--extension-column", metavar="NAME", help="The same for an extension.")
+@click.option("--strain-column", metavar="NAME", help="The same for a strain.")
+@click.option("--force-unit", metavar="UNIT", help="Unit of the force, ahead of what the file says.")
+@click.option("--stress-unit", metavar="UNIT", help="The same for a stress.")
+@click.option("--extension-unit", metavar="UNIT", help="The same for an extension.")
+@click.option("--strain-unit", metavar="UNIT", help="The same for a strain: % or mm/mm.")
+@click.option("--elastic-range", nargs=2, metavar="LOW HIGH", help="Fit E between these stresses (MPa).")
+@click.option("--sheet", metavar="NAME", help="Sheet of a workbook, by name or number.")
+@click.option("--decimal", metavar="MARK", help="Decimal mark, '.' or ',', if the file leaves it in doubt.")
+@click.option("--encoding", metavar="NAME", help="Code page of the file, such as cp1250.")
+@click.option("--assume-tensile", is_flag=True, help="Read a file that speaks of bending or compression.")
+def material(
+    curves: tuple[str, ...],
+    nu: float | None,
+    toughness: str | None,
+    cracked: str | None,
+    specimen: str | None,
+    cracked_option: tuple[str, ...],
+    plot: Path | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Material, EMC and FMC constants from tensile tests.
+
+    Each CURVE is a test machine's export, as text or .xlsx, with stress and strain or with force and
+    extension. Several give a mean and scatter. The output ends with tables to paste into a case file.
+    """
+    if (cracked is None) != (specimen is None) or (cracked_option and cracked is None):
+        raise click.UsageError("the FMC toughness needs both --cracked FILE and --specimen CASE")
+    from fesed.api.tensile import tensile_properties
+    from fesed.errors import InputError
+    from fesed.report.tensile import check_target, save_figure
+
+    if plot:
+        check_target(plot)
+    try:
+        result = tensile_properties(
+            curves, **{key: value for key, value in options.items() if value is not None}
+        )
+    except InputError as error:
+        raise InputError(_with_flags(str(error))) from None
+    crack = _cracked(cracked, specimen, _pairs(cracked_option)) if cracked and specimen else None
+    table = result.to_toml(nu, toughness, fmc_toughness=crack["toughness"] if crack else None)
+    if plot:
+        save_figure(result.tests, result.names, plot)
+    data = result.to_dict()
+    for warning in data["warnings"]:
+        warning["message"] = _with_flags(warning["message"])
+    if crack:
+        data["warnings"] += crack.pop("warnings")
+        data["fmc"]["toughness"], data["cracked"] = crack["toughness"], crack
+    if as_json:
+        click.echo(json.dumps(data | {"toml": table}, indent=2, allow_nan=False))
+        return
+    click.echo("\n".join(_summary(result, crack)) + "\n\n" + table, nl=False)
+    for warning in data["warnings"]:
+        click.echo(f"warning: {warning['code']}: {warning['message']}", err=True)
+
+
+def _with_flags(message: str) -> str:
+    """A message with its options spelled as this command takes them."""
+
+    def flags(match: re.Match[str]) -> str:
+        return re.sub(r"(?<!\w)(?!(?:or|and)\b)\w+", lambda name: "--" + name[0].replace("_", "-"), match[1])
+
+    return re.sub(r"the options? (\w+(?: (?:or|and) \w+_\w+)?)(?: =(?= ))?", flags, message)

@@ -1,0 +1,88 @@
+import json
+import math
+import tomllib
+
+import pytest
+from click.testing import CliRunner
+from matplotlib.figure import Figure
+
+from fesed.api.tensile import tensile_properties
+from fesed.cli.material import material
+from fesed.errors import InputError
+from fesed.materials.material import Material
+
+STRAIN, STRESS = [0, 0.01, 0.05, 0.06], [0, 20, 30, 25]  # E 2000, energy 1.1
+
+
+@pytest.fixture
+def curve(tmp_path):
+    path = tmp_path / "a$b^$.csv"
+    path.write_text("Extension (mm),Force (N)\n0,0\n0.5,200\n2.5,300\n3,250\n")
+    return path
+
+
+def run(curve, *options):
+    arguments = [str(each) for each in (curve, "--area", 10, "--gauge-length", 50, *options)]
+    return CliRunner().invoke(material, arguments, catch_exceptions=False)
+
+
+def test_json_is_all_that_is_printed(curve):
+    data = json.loads(run(curve, "--json").output)
+    assert [data[key] for key in ("E", "strength", "strain_at_strength", "energy")] == pytest.approx(
+        [2000, 30, 0.05, 1.1]
+    )
+    assert data["emc"] == pytest.approx({"strength": math.sqrt(4400)})
+    assert data["fmc"] == pytest.approx({"strength": 44, "E": 880})
+    assert "crosshead-strain" in json.dumps(data["warnings"])
+
+
+def test_the_printed_table_is_a_material(curve):
+    result = run(curve, "--nu", 0.35, "--toughness", 2)
+    table = tomllib.loads(result.stdout[result.stdout.index("[material]") :])["material"]
+    pasted = Material(**table)
+    assert (pasted.E, pasted.nu, pasted.toughness, pasted.fmc.E) == (2000, 0.35, 2, 880)
+    assert "column 'Force (N)', in N" in result.stdout
+    assert "crosshead" in result.stderr
+
+
+def test_messages_name_the_flag(curve):
+    with pytest.raises(InputError, match="with --area"):
+        CliRunner().invoke(material, [str(curve)], catch_exceptions=False)
+
+
+@pytest.mark.parametrize("ending", ["png", "svg", "pdf"])
+def test_a_plot_replaces_only_itself(curve, ending):
+    from fesed.report.tensile import check_target
+
+    plot = curve.with_name(f"plot.{ending}")
+    run(curve, "--plot", plot)
+    check_target(plot)
+    plot.write_text("a photograph")
+    with pytest.raises(InputError, match="not a plot that fesed drew"):
+        run(curve, "--plot", plot)
+    assert plot.read_text() == "a photograph"
+
+
+def test_several_curves_give_a_mean_and_scatter(curve):
+    stronger = (STRAIN, [1.1 * stress for stress in STRESS])
+    result = tensile_properties([{"file": curve, "area": 10, "gauge_length": 50}, stronger])
+    assert [result.E, result.strength, result.energy] == pytest.approx([2100, 31.5, 1.155])
+    assert result.scatter["strength"] == pytest.approx(3 / math.sqrt(2))
+    assert result.material(nu=0.3, R0=0.4).emc.strength == pytest.approx(math.sqrt(2 * 2100 * 1.155))
+    figure = Figure()
+    ax = result.plot(figure.subplots())
+    figure.draw_without_rendering()
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["a$b^$.csv", "curve 2"]
+
+
+def test_arrays_in_per_cent_are_not_taken_for_ratios():
+    per_cent = ([100 * strain for strain in STRAIN], STRESS)
+    with pytest.raises(InputError, match="strain_unit"):
+        tensile_properties(per_cent)
+    assert tensile_properties(per_cent, strain_unit="%").energy == pytest.approx(1.1)
+
+
+@pytest.mark.parametrize("curves", [[], 3, None, [1, 2, 3], {"area": 1}])
+def test_what_is_no_curve(curves):
+    with pytest.raises(InputError, match="curve"):
+        tensile_properties(curves)
