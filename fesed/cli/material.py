@@ -27,7 +27,7 @@ _ROWS = (
 
 def _cracked(path: str, case: str, options: dict[str, Any]) -> dict[str, Any]:
     """The FMC toughness of a cracked specimen, and what it rests on."""
-    from fesed.errors import InputError, located
+    from fesed.errors import located
     from fesed.io.case import read_specimen
     from fesed.io.curves import read_loading
     from fesed.materials.loading import fictitious_load
@@ -37,18 +37,18 @@ def _cracked(path: str, case: str, options: dict[str, Any]) -> dict[str, Any]:
     load = fictitious_load(curve.x, curve.y)
     specimen = read_specimen(case)
     with located(case):
-        if radius := getattr(specimen, "radius", 0):
-            raise InputError(
-                f"radius = {radius:g} is a notch; describe the cracked specimen, with radius = 0"
-            )
         toughness = apparent_toughness(specimen, load)
+    warnings = [{"code": each.code, "message": f"{path}: {each.message}"} for each in curve.notices]
+    if radius := getattr(specimen, "radius", 0):
+        text = f"{case}: the notch of radius {radius:g} is taken as a crack, which {path} must be a test of"
+        warnings.append({"code": "notch-as-crack", "message": text})
     return {
         "source": source,
         "maximum_load": float(curve.y[-1]),
         "displacement": float(curve.x[-1]),
         "fmc_load": load,
         "toughness": toughness,
-        "warnings": [{"code": each.code, "message": f"{path}: {each.message}"} for each in curve.notices],
+        "warnings": warnings,
     }
 
 

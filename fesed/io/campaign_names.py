@@ -33,7 +33,7 @@ _KEYS: dict[str, tuple[str | None, str]] = {
     "angle": (ANGLE, "angle openingangle 2alpha winkel kerbwinkel offnungswinkel oeffnungswinkel"),
     "span": (LENGTH, "span supportspan outerspan spanlength stutzweite stuetzweite auflagerabstand"),
     "length": (LENGTH, "length lange laenge probenlange totallength"),
-    "inner_span": (LENGTH, "innerspan loadspan loadingspan"),
+    "inner_span": (LENGTH, "innerspan"),
     "slot_length": (LENGTH, "slotlength schlitzlange 2a"),
     "inclination": (ANGLE, "inclination beta inclinationangle slotangle slotinclination neigung"),
     "grips": (None, "grips grip einspannung"),
@@ -51,6 +51,7 @@ _DOUBTFUL = {
     "aw": ("depth", "a ratio, where the depth is a length"),
 }
 _BESIDE_A_SIZE = {"notch", "specimen", "sample", "measured", "nominal", "actual", "of", "the"}
+_OF_A_NOTCH = ("radius", "depth", "angle", "inclination")  # its width is not the specimen's
 _BESIDE_A_LOAD = {"max", "maximum", "maximale", "peak", "failure", "fracture", "critical", "ultimate", "at"}
 _BESIDE_A_LOAD |= {"break", "breaking", "measured", "experimental", "exp", "test"}
 # With one of these words, a heading plainly means something else: `raster angle`, `predicted load`.
@@ -82,7 +83,7 @@ def _by_name(name: str) -> str | None:
     if _NAMES.get("".join(w for w in parts if w not in _BESIDE_A_LOAD)) == "load":
         return "load"
     key = _NAMES.get("".join(w for w in parts if w not in _BESIDE_A_SIZE))
-    if key and key != "load":
+    if key and key != "load" and ("notch" not in parts or key in _OF_A_NOTCH):
         return key
     # A name and its symbol, as in `Width W` or `notch radius, ρ`.
     if (match := re.fullmatch(r"(.{4,}?)[\s,_(]+(\w{1,4})\)?", name)) and (key := _by_name(match[1])):
@@ -109,7 +110,9 @@ def recognise(heading: Heading, specimen_keys: Collection[str]) -> str | None:
 
 
 def _by_company(heading: Heading, headings: Sequence[Heading]) -> str | None:
-    """A symbol in the wrong case, where the other headings show that case was lost."""
+    """A heading that only the others make clear, such as a symbol in a row that has lost its capitals."""
+    if fold(heading.name) in ("loadspan", "loadingspan"):
+        return "inner_span" if any(_by_name(each.name) == "span" for each in headings) else None
     names = {each.name for each in headings}
     lost = {"b": "w" in names, "s": "w" in names, "A": {"W", "B"} <= names, "T": heading.kind == LENGTH}
     return _DOUBTFUL[heading.name][0] if lost.get(heading.name) and heading.kind in (None, LENGTH) else None
@@ -122,8 +125,10 @@ def _misspelt(name: str, known: str) -> bool:
     return swapped or SequenceMatcher(None, name, known).ratio() >= (0.8 if name[0] != known[0] else 0.75)
 
 
-def resembles(heading: Heading, specimen_keys: Mapping[str, str | None]) -> tuple[str, bool] | None:
-    """The key that an unknown heading comes close to, and whether it looks like a slip of the pen."""
+def resembles(
+    heading: Heading, specimen_keys: Mapping[str, str | None], taken: Collection[str] = ()
+) -> str | None:
+    """The key that an unknown heading misspells, or contains although no other column has `taken` it."""
     parts = words(heading.name)
     if heading.kind == OTHER or _ELSE.intersection(parts):
         return None
@@ -137,14 +142,14 @@ def resembles(heading: Heading, specimen_keys: Mapping[str, str | None]) -> tupl
     core = "".join(w for w in parts if w not in _BESIDE_A_SIZE | _BESIDE_A_LOAD)
     for name, key in names.items():
         if not core.startswith(name) and (_misspelt(core, name) or _misspelt("".join(parts), name)):
-            return key, True
+            return key
     for name, key in names.items():
-        usable = key in specimen_keys or key == "load"
+        usable = (key in specimen_keys or key == "load") and key not in taken
         if usable and len(name) > 2 and (name in parts or core.startswith(name) or core.endswith(name)):
-            return key, False
+            return key
         if usable and len(name) > 4 and any(_misspelt(part, name) for part in parts):
-            return key, False
-    return ("load", False) if heading.kind == FORCE else None
+            return key
+    return "load" if heading.kind == FORCE and "load" not in taken else None
 
 
 def _remedy(heading: Heading, key: str | None = None) -> str:
@@ -211,8 +216,7 @@ def assign(
             raise InputError(
                 f"column {heading.text!r} could be {doubt}; if it is the {key}, {_remedy(heading, key)}"
             )
-        key, slip = resembles(heading, specimen_keys) or ("", False)
-        if key and (slip or key not in found):
+        if key := resembles(heading, specimen_keys, found) or "":
             raise InputError(
                 f"column {heading.text!r} is not recognised. Did you mean {key!r}? "
                 f"If so, {_remedy(heading, key)}"

@@ -67,6 +67,8 @@ def _channel(column: int, heading: Heading, role: str, unit: str | None) -> Chan
 
 def _stated_unit(heading: Heading) -> str | None:
     """The unit, unless the brackets hold a remark such as `(Strain 1)`."""
+    if heading.unit is None and re.search(r"[(\[][-1][)\]]$", heading.text):
+        return "mm/mm"
     text = "" if heading.kind else " ".join(words(heading.unit or ""))
     remark = any(pattern.search(text) for pattern in (_GAUGE, _CROSSHEAD, _TRAVEL, _REMARK))
     return None if remark else heading.unit

@@ -176,7 +176,7 @@ class Header:
         )
         found = [area] if area else []
         if width and thickness:
-            found.append((width[0] * thickness[0], f"{width[1]} × {thickness[1]}"))
+            found.append((width[0] * thickness[0], f"{width[1]} x {thickness[1]}"))
         if diameter:
             found.append((math.pi / 4 * diameter[0] ** 2, diameter[1]))
         if len(found) > 1 and not any(

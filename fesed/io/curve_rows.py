@@ -108,6 +108,9 @@ def readings(table: Table, x: int, y: int, notices: list[Notice]) -> Readings:
         notices.append(
             Notice("row-skipped", f"{partial.sum()} rows with an empty cell are left out; {where}")
         )
+    if np.count_nonzero(whole) < 3:
+        both = f"{table.label(x)!r} and {table.label(y)!r}"
+        raise InputError(f"fewer than three rows have numbers under both {both}; choose other columns")
     return Readings(across[whole], up[whole], marks[y], per_cent)
 
 

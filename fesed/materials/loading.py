@@ -141,7 +141,7 @@ def _needs_no_shift(x: Floats, y: Floats, line: Line, noise: Noise) -> bool:
 
 
 def correct(x: ArrayLike, y: ArrayLike, straight: tuple[float, float] | None = None) -> Loading:
-    """Remove toe, slack and preload by extending the straight part down to zero (as ASTM D638, Annex A1).
+    """Remove toe, slack and preload by extending the straight part down to zero.
 
     `straight` is the range of `y` to take as straight; by default it is found.
     """

@@ -142,6 +142,7 @@ def test_workbook_with_cells_shown_as_per_cent(tmp_path):
         (PLAIN.replace("0.1000,2.0000", "n/a,2.0000"), {}, "row 4, column 'strain .%.': 'n/a'"),
         (PLAIN.replace("0.1000,2.0000", "0,1000,2,0000"), {}, "row 4 has 4 cells"),
         (PLAIN + ",50\n", {}, "row 123.*empty"),
+        ("strain,stress,time\n,,1\n,,2\n,,3\n", {}, "fewer than three"),
         (PLAIN + PLAIN, {}, "several specimens"),
         (PLAIN.partition("\n")[2], {}, "no row of headings"),
         (PLAIN.replace("MPa", "bananas"), {}, "'bananas' is not a known unit"),

@@ -86,3 +86,16 @@ def test_arrays_in_per_cent_are_not_taken_for_ratios():
 def test_what_is_no_curve(curves):
     with pytest.raises(InputError, match="curve"):
         tensile_properties(curves)
+
+
+def test_a_cracked_specimen_gives_the_fmc_toughness(curve):
+    crack, case = curve.with_name("crack.csv"), curve.with_name("crack.toml")
+    crack.write_text("Deflection,Load\n0,0\n0.2,0\n0.7,0.08\n1.2,0.1\n1.4,0.02\n")
+    case.write_text('[specimen]\nkind = "senb"\nwidth = 10\nthickness = 4\ndepth = 5\nradius = 0\n')
+    output = run(curve, "--cracked", crack, "--specimen", case, "--cracked-option", "force_unit=kN", "--json")
+    data = json.loads(output.stdout)
+    assert data["cracked"]["fmc_load"] == pytest.approx(2 * (20 + 45) / 1.0)
+    # ASTM E399: K = P S f / (B W^1.5), with f = 2.66 at a/W = 0.5, quoted to three digits.
+    toughness = 130 * 40 * 2.66 / (4 * 10**1.5) / math.sqrt(1000)
+    assert data["fmc"]["toughness"] == pytest.approx(toughness, rel=0.002)
+    assert tomllib.loads(data["toml"])["material"]["fmc"]["toughness"] == pytest.approx(toughness, rel=0.002)
