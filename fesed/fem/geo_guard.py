@@ -11,7 +11,7 @@ from pathlib import Path
 
 from fesed.errors import InputError, suggest
 from fesed.fem.formats.source import as_utf8, line_at, load
-from fesed.fem.geo_guard_lexer import Token, code, refusal, stray_readings
+from fesed.fem.geo_guard_lexer import Token, code, macro_names, refusal, stray_readings
 from fesed.fem.geo_guard_parameters import Parameters
 from fesed.fem.geo_guard_step import check_step
 
@@ -41,10 +41,11 @@ _REMEDY = "remove it or, if you trust the script, set allow_commands = true"
 
 @dataclass
 class _Source:
-    """One script file: its clean text, and the file names in it as (start, end, file)."""
+    """One script file: its clean text, its macros' names, and its file names as (start, end, file)."""
 
     text: bytes
     clean: bool
+    macros: list[tuple[Token, Token]]
     links: list[tuple[int, int, Path]] = field(default_factory=list)
 
 
@@ -129,7 +130,7 @@ class _Scan:
         # Gmsh fails to skip a block that ends on a last line with no line end.
         clean = text == raw and (text.endswith(b"\n") or not text)
         self.files[path] = None
-        self.sources[path] = _Source(text, clean)
+        self.sources[path] = _Source(text, clean, macro_names(tokens))
         self.open.append(path)
         self.numbers.walk(path, tokens, lambda i: self.visit(path, tokens, i))
         self.open.pop()
@@ -246,10 +247,18 @@ def prepared(script: Script, names: Iterable[str] = ()) -> Iterator[Path]:
 
     This is the script itself when it needs no change. Otherwise it is a temporary copy in clean UTF-8, of
     the same name and with the same line numbers, in which the assignments to `names` that precede their
-    first use are conditional. Gmsh remembers values between runs: call `gmsh.parser.clear()` and
-    `gmsh.onelab.clear()` before setting the numbers.
+    first use are conditional and macros have new names. Gmsh remembers values between runs:
+    call `gmsh.parser.clear()` and `gmsh.onelab.clear()` before setting the numbers.
     """
     edits = _conditions(script, names)
+    prefix = f"run{uuid.uuid4().hex[:12]}_".encode()
+    for path, source in script._sources.items():
+        for first, last in source.macros:  # Gmsh keeps a macro for good, and refuses to define it again
+            start = first.start + (first.kind == "string")
+            insertions = [(start, start, prefix)]
+            if last is not first:
+                insertions = [(start, start, b'StrCat("%s", ' % prefix), (last.end, last.end, b")")]
+            edits.setdefault(path, []).extend(insertions)
     if not edits and all(source.clean for source in script._sources.values()):
         yield script.path
         return

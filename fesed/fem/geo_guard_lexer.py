@@ -91,6 +91,19 @@ def code(path: Path, data: bytes, strict: bool) -> list[Token]:
     return [token for token in tokens if token.kind != "comment"]
 
 
+def macro_names(tokens: list[Token]) -> list[tuple[Token, Token]]:
+    """The first and last token of each name that is defined or called as a macro; it may be computed."""
+    found = []
+    for i, token in enumerate(tokens[:-2]):
+        if token.text in ("Macro", "Function", "Call") and tokens[i - 1].text not in (",", "."):
+            last, depth = i + 1, 0
+            while last + 1 < len(tokens) and (depth or (last == i + 1 and tokens[i + 2].text in ("(", "["))):
+                last += 1
+                depth += (tokens[last].text in ("(", "[")) - (tokens[last].text in (")", "]"))
+            found.append((tokens[i + 1], tokens[last]))
+    return found
+
+
 def stray_readings(data: bytes, tokens: list[Token]) -> Iterator[list[Token]]:
     """What Gmsh would read if it ended a skipped block at a word that is not a token of the script."""
     first = next((token.start for token in tokens if token.text in _BLOCK_START), len(data))

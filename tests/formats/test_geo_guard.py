@@ -147,6 +147,15 @@ def test_each_declaration_takes_a_value_and_forgets_it(tmp_path, session, text, 
     assert x_of_point(write(tmp_path, f"{text.replace('0.5', '0.7')}\n{POINT}")) == 0.7
 
 
+@pytest.mark.parametrize(
+    ("defined", "called"),
+    [("Draw1", "Draw1"), ('"Draw1"', "Draw1"), ('StrCat("Dra", "w1")', 'Sprintf("Draw%g", 1)')],
+)
+def test_a_script_with_macros_runs_twice(tmp_path, session, defined, called):
+    path = write(tmp_path, f"Macro {defined}\n{POINT}Return\nr = 1;\nCall {called};\n")
+    assert [x_of_point(path), x_of_point(path, r=2)] == [1, 2]
+
+
 def test_later_assignments_still_run(tmp_path, session):
     assert x_of_point(write(tmp_path, "r = 1;\nr = r + 1;\na = r;\nr = 2 * a;\n" + POINT), r=4) == 10
 
