@@ -99,7 +99,9 @@ def _model(records: Records, step: int | None, field: str | None) -> RawModel:
     moved[rows], known[rows] = values, True
     raw = RawModel(points, [], {2: 7, 3: 16}.get(records.nodes.form, 6), displacement=moved, notices=notices)
     faces = []
-    for code, table in records.elements.items():
+    del labels, values, rows
+    while records.elements:  # each table is let go once it is used: they are the largest arrays here
+        code, table = records.elements.popitem()
         cells = nodes.rows(table[:, 1:])
         if not known[cells].all():
             raise InputError("some nodes have no displacement; remove NSET from *NODE FILE and run it again")
@@ -111,6 +113,7 @@ def _model(records: Records, step: int | None, field: str | None) -> RawModel:
             flipped = points[first[:, :1], 2] > points[second[:, :1], 2]
             lower, upper = np.where(flipped, second, first), np.where(flipped, first, second)
             faces.append((Block(kind, lower, table[:, 0].copy()), upper))
+    del table, cells
     if faces:
         _collapse(raw, moved, faces)
     return raw

@@ -1,16 +1,20 @@
 """The records of a CalculiX result file, as text in fixed columns or as binary."""
 
 import re
+from contextlib import suppress
 from mmap import mmap
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fesed.arrays import Floats, Ints
 from fesed.errors import InputError
 from fesed.fem.formats.tables import TRUNCATED, check_size, parse, whole
 
 NODE_COUNTS = {1: 8, 2: 6, 3: 4, 4: 20, 5: 15, 6: 10, 7: 3, 8: 6, 9: 4, 10: 8, 11: 2, 12: 3}
+_BATCH = 20_000
+_MARK = 10**10  # stands for the key that starts an element; no field is wide enough to hold it
 _REAL = re.compile(rb"[-+]?\d\.\d+[Ee][-+]\d{2,3}(?!\.)|[-+]?(?i:nan|inf)")
 
 
@@ -35,6 +39,24 @@ class Result(NamedTuple):
 
 def _row_type(form: int, columns: int) -> np.dtype:
     return np.dtype([("label", "<i4"), ("values", "<f8" if form == 3 else "<f4", (columns,))])
+
+
+def _reals(fields: NDArray[np.bytes_]) -> Floats:
+    """Fields of twelve characters as numbers. Those like -1.23456E+01 are worked out from their digits."""
+    codes = np.ascontiguousarray(fields).view(np.uint8).reshape(-1, 12)
+    digits = [codes[:, column] - np.uint8(48) for column in (1, 3, 4, 5, 6, 7, 10, 11)]
+    negative, small = codes[:, 0] == ord("-"), codes[:, 9] == ord("-")
+    usual = (codes[:, 2] == ord(".")) & (codes[:, 8] == ord("E")) & (np.maximum.reduce(digits) < 10)
+    usual &= (negative | (codes[:, 0] == ord(" "))) & (small | (codes[:, 9] == ord("+")))
+    values = np.zeros(len(codes))
+    for digit in digits[:6]:
+        values = 10 * values + digit
+    power = np.where(small, -1, 1).astype(np.int16) * (10 * digits[6] + digits[7]) - 5
+    scale = (10.0 ** np.arange(300))[np.abs(power)]
+    values = np.where(power < 0, values / scale, values * scale)
+    values[negative] *= -1
+    values[~usual] = codes[~usual].view("S12").ravel().astype(float)
+    return values.reshape(fields.shape)
 
 
 class Records:
@@ -114,10 +136,10 @@ class Records:
             text = self.data[span.start : span.end]
             if form == 0:  # fields of five digits may touch
                 text = re.sub(rb"(?m)(^ -[12]|[ \d]{5})", rb"\1 ", text)
-            values = parse(text, self._line_number(span.start))[0]
+            text = text.replace(b" -2", b"").replace(b" -1", b" %d " % _MARK)
+            values = whole(parse(text, self._line_number(span.start))[0])
             del text
-            values = whole(values[values != -2])
-            starts = np.flatnonzero(values == -1) + 1
+            starts = np.flatnonzero(values == _MARK) + 1
         lengths = np.diff(starts, append=len(values) + (form < 2)) - (form < 2)
         if len(starts) != rows or (lengths < 6).any():
             raise InputError(f"the table of elements does not hold the {rows} that it states; {TRUNCATED}")
@@ -134,22 +156,29 @@ class Records:
 
     def table(self, span: Span, columns: int) -> tuple[Ints, Floats]:
         """The node labels and values of a table."""
-        text = self.data[span.start : span.end]
         if span.form >= 2:
-            rows = np.frombuffer(text, _row_type(span.form, columns))
+            rows = np.frombuffer(self.data[span.start : span.end], _row_type(span.form, columns))
             return whole(rows["label"]), rows["values"].astype(float)
         label = 10 if span.form else 5
-        width = 3 + label + 12 * columns
         for ending in (b"\n", b"\r\n"):
-            if len(text) == span.rows * (width + len(ending)):
-                fields = [("key", "S3"), ("label", f"S{label}"), ("values", "S12", (columns,))]
-                rows = np.frombuffer(text, [*fields, ("end", f"S{len(ending)}")])
-                if (rows["key"] == b" -1").all() and (rows["end"] == ending).all():
-                    try:
-                        return rows["label"].astype(np.int64), rows["values"].astype(float)
-                    except ValueError:
-                        break
-        return self._uneven_table(text, span, 3 + label, columns)
+            if span.end - span.start == span.rows * (3 + label + 12 * columns + len(ending)):
+                with suppress(ValueError):
+                    return self._even_table(span, label, columns, ending)
+        return self._uneven_table(self.data[span.start : span.end], span, 3 + label, columns)
+
+    def _even_table(self, span: Span, label: int, columns: int, ending: bytes) -> tuple[Ints, Floats]:
+        """Lines of one length, a batch at a time. Raises ValueError if one is out of the ordinary."""
+        fields = [("key", "S3"), ("label", f"S{label}"), ("values", "S12", (columns,))]
+        line = np.dtype([*fields, ("end", f"S{len(ending)}")])
+        labels, values = np.empty(span.rows, np.int64), np.empty((span.rows, columns))
+        for first in range(0, span.rows, _BATCH):
+            start = span.start + first * line.itemsize
+            rows = np.frombuffer(self.data[start : min(start + _BATCH * line.itemsize, span.end)], line)
+            if (rows["key"] != b" -1").any() or (rows["end"] != ending).any():
+                raise ValueError(first)
+            labels[first : first + _BATCH] = rows["label"].astype(np.int64)
+            values[first : first + _BATCH] = _reals(rows["values"])
+        return labels, values
 
     def _uneven_table(self, text: bytes, span: Span, first: int, columns: int) -> tuple[Ints, Floats]:
         """Some Windows builds write three-digit exponents, which push the columns out of line."""

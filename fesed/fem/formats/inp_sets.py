@@ -13,7 +13,7 @@ from fesed.fem.formats import cells as shapes
 from fesed.fem.formats.inp_cards import Card
 from fesed.fem.formats.inp_scope import Scope
 from fesed.fem.formats.model import CORNERS
-from fesed.fem.formats.tables import Labels, whole
+from fesed.fem.formats.tables import Labels, distinct, whole
 
 _NONE = np.empty(0, np.int64)
 
@@ -56,7 +56,7 @@ class Sets:
                     rows = self._rows(kind, number, labels)
                 else:
                     rows = self._members(card, number)
-            target.rows = np.union1d(target.rows, rows)
+            target.rows = distinct(np.append(target.rows, rows))
 
     def _index(self, kind: str, number: int) -> Labels:
         scope = self.scopes[number]
@@ -176,7 +176,7 @@ class Sets:
                 )
                 if (number, key) in taken:
                     name = taken[number, key]
-                    if not np.array_equal(np.unique(nodes), np.unique(node_sets[name])):
+                    if not np.array_equal(distinct(nodes), distinct(node_sets[name])):
                         if kind == "elset":
                             continue
                         name += " (surface)"

@@ -51,10 +51,17 @@ def wide_encoding(data: bytes) -> str | None:
     return None
 
 
+def _respelled(match: re.Match[bytes]) -> bytes:
+    try:
+        return match[0].decode().encode()
+    except UnicodeDecodeError:
+        return match[0].decode("cp1252", "replace").encode()
+
+
 def as_utf8(data: bytes) -> bytes:
     """Text as UTF-8 with no byte-order mark and with Unix line ends.
 
-    Unmarked text that is not UTF-8 is taken as Windows-1252. In a model file only names and comments
+    Unmarked bytes that are not UTF-8 are taken as Windows-1252. In a model file only names and comments
     can hold such bytes, so a wrong guess misspells a name and never changes a number.
     """
     if encoding := wide_encoding(data):
@@ -63,7 +70,7 @@ def as_utf8(data: bytes) -> bytes:
         try:
             data.decode()
         except UnicodeDecodeError:
-            data = data.decode("cp1252", "replace").encode()
+            data = re.sub(rb"[\x80-\xff]+", _respelled, data)
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n") if b"\r\r" not in data else re.sub(rb"\r{1,4}\n", b"\n", data)
         if b"\n" not in data:

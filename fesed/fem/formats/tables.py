@@ -12,7 +12,7 @@ MAX_ELEMENTS = 2_500_000
 MAX_NODES = 12_000_000
 TRUNCATED = "the file is truncated or damaged; copy or export it again"
 SOLID = "fesed takes plane models only; give a 2D mesh of the part's face, in the x-y plane"
-_PIECE = 4_000_000
+_PIECE = 500_000
 _NUMBER = re.compile(rb"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 
@@ -44,14 +44,16 @@ def parse(text: bytes, first_line: int = 1) -> tuple[Floats, Ints]:
         blank = codes <= 32
         word_ends = np.flatnonzero(blank[1:] > blank[:-1])
         per_line = np.diff(np.searchsorted(word_ends, np.flatnonzero(codes == 10)), prepend=0)
+        # Integers are read several times as fast. One too large for them comes out too large for `whole`.
+        kind = float if piece.translate(None, b"0123456789 \t\r\n") else np.int64
         try:
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-                found = np.fromstring(piece + b"0", sep=" ")  # the last 0 shows that all before it was read
+                found = np.fromstring(piece + b"0", kind, sep=" ")  # the last 0 shows that all was read
         except ValueError:
             found = np.empty(0)
         if len(found) != len(word_ends) + 1 or not np.isfinite(found).all():
             raise _bad_number(piece, first_line)
-        values.append(found[:-1])
+        values.append(found[:-1].astype(float))
         counts.append(per_line.astype(np.int32))
         start, first_line = end, first_line + len(per_line)
     return np.concatenate(values), np.concatenate(counts)
@@ -64,6 +66,12 @@ def whole(values: Floats) -> Ints:
         if wrong.any():
             raise InputError(f"{values[wrong][0]:g} stands where a whole number belongs; {TRUNCATED}")
     return values.astype(np.int64)
+
+
+def distinct(values: Ints) -> Ints:
+    """The different values, in order: sorting millions is far quicker than `np.unique`'s hashing."""
+    ordered = np.sort(values, axis=None)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
 
 
 def kept_digits(points: Floats) -> int:

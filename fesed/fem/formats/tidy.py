@@ -9,7 +9,7 @@ from fesed.arrays import Flags, Floats, Ints
 from fesed.errors import InputError, Notice
 from fesed.fem.formats import cells as shapes
 from fesed.fem.formats.model import CORNERS, NODES, PlaneModel
-from fesed.fem.formats.tables import SOLID, check_size
+from fesed.fem.formats.tables import SOLID, check_size, distinct
 
 
 class Block(NamedTuple):
@@ -164,7 +164,7 @@ def _check_overlap(raw: RawModel) -> None:
 
 def _sets(raw: RawModel, new: Ints, cells: dict[str, Ints]) -> tuple[dict[str, Ints], dict[str, Ints]]:
     """The sets in the new numbering, without the nodes that no cell uses."""
-    node_sets = {name: np.unique(new[nodes][new[nodes] >= 0]) for name, nodes in raw.node_sets.items()}
+    node_sets = {name: distinct(new[nodes][new[nodes] >= 0]) for name, nodes in raw.node_sets.items()}
     edge_sets = {}
     known = np.sort(shapes.keys(shapes.all_sides(cells.items()))) if raw.edge_sets else np.empty(0, int)
     stray = [name for name, nodes in node_sets.items() if not len(nodes)]

@@ -54,7 +54,8 @@ def _grid(path: Path) -> Any:
     except (Exception, SystemExit) as error:  # meshio raises whatever its decoders do
         cause = f"{type(error).__name__} {error}".strip()[:120]
         raise InputError(
-            f"cannot be read ({cause}); save it with cells of order 1 or 2, and zlib or no compression"
+            f"cannot be read ({cause}); save it as valid XML in UTF-8, with cells of order 1 or 2 "
+            "and zlib or no compression"
         ) from None
 
 
