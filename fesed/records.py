@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, field, fields, is_dataclass
 from functools import cache
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 from fesed.errors import InputError, suggest
 from fesed.units import number
@@ -87,7 +87,7 @@ class _KeywordChecked(type):
         if args:
             known = ", ".join(f"{key}=..." for key, required in keys(cls).items() if required)
             raise InputError(f"{cls.__name__} takes keywords only; write {cls.__name__}({known})")
-        return build(cls, table)
+        return build(cast(type, cls), table)
 
 
 class Record(metaclass=_KeywordChecked):

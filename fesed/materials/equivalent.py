@@ -26,7 +26,9 @@ def area_to_maximum(x: Sequence[float], y: Sequence[float]) -> tuple[float, floa
     end = len(ys) - int(np.argmax(ys[::-1]))
     area = float(np.trapezoid(ys[:end], xs[:end]))
     if area <= 0 or xs[end - 1] <= 0:
-        raise InputError(f"the area under the curve up to its maximum is {area:g}; give a rising, tensile curve")
+        raise InputError(
+            f"the area under the curve up to its maximum is {area:g}; give a rising, tensile curve"
+        )
     return area, float(xs[end - 1])
 
 

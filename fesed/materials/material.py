@@ -89,7 +89,9 @@ class Material(Record):
     def __post_init__(self) -> None:
         convert(self)
         if not -1 < self.nu < 0.5:
-            raise InputError(f"nu = {self.nu:g} is not possible; give a Poisson's ratio above -1 and below 0.5")
+            raise InputError(
+                f"nu = {self.nu:g} is not possible; give a Poisson's ratio above -1 and below 0.5"
+            )
         for name, cls in (("emc", EMC), ("fmc", FMC)):
             if getattr(self, name) is not None:
                 with located(name):
@@ -103,7 +105,9 @@ class Material(Record):
                 wanted = LENGTH_OF[split_criterion(name)[1]]
                 other = "L" if wanted == "R0" else "R0"
                 if getattr(constants, other) is not None:
-                    raise InputError(f"{name} has no {other} (= {getattr(constants, other):g}); give {wanted}")
+                    raise InputError(
+                        f"{name} has no {other} (= {getattr(constants, other):g}); give {wanted}"
+                    )
 
 
 def brittle(material: Material, criterion: str) -> Brittle:

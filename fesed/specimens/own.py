@@ -1,0 +1,138 @@
+"""A user's own part: a geometry or mesh to solve, or a solution from another solver."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+from fesed.errors import InputError, located
+from fesed.records import build, checked, convert, put, quantity
+from fesed.specimens.base import Specimen
+from fesed.specimens.conditions import Load, NotchChoice, Support, place
+from fesed.units import FORCE, LENGTH, RATIO, factor
+
+
+def _listed(name: str, value: Any) -> list[Any]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{name} = {value!r} is not a list; write {name} = [...]")
+    return list(value)
+
+
+def _records(name: str, cls: type, tables: Any) -> tuple[Any, ...]:
+    records: list[Any] = []
+    for index, table in enumerate(_listed(name, tables), 1):
+        with located(f"{name}, entry {index}"):
+            records.append(build(cls, table))
+    return tuple(records)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Own(Specimen):
+    """A part that comes from a `file` whose lengths are in `length_unit` (mm unless the file says otherwise)."""
+
+    suffixes: ClassVar[tuple[str, ...]]
+    file: str | os.PathLike[str]
+    length_unit: str | None = None
+    notches: Sequence[Any] = field(default=(), hash=False)
+
+    def __post_init__(self) -> None:
+        convert(self)
+        if not isinstance(self.file, str | os.PathLike):
+            raise InputError(f"file = {self.file!r} is not a path; give the file's name as a string")
+        put(self, "file", os.path.abspath(self.file))
+        if self._suffix not in self.suffixes:
+            raise InputError(
+                f"file = '{self.file}' is of no use to kind {self.kind!r}; give {', '.join(self.suffixes)}"
+            )
+        if not os.path.isfile(self.file):
+            raise InputError(f"file = '{self.file}' does not exist; check the name and the folder")
+        if self.length_unit is not None:
+            with located("length_unit"):
+                factor(str(self.length_unit), LENGTH)
+        named = [
+            n if isinstance(n, NotchChoice) or (isinstance(n, Mapping) and "on" in n) else {"on": n}
+            for n in _listed("notches", self.notches)
+        ]
+        put(self, "notches", _records("notches", NotchChoice, named))
+
+    @property
+    def _suffix(self) -> str:
+        return Path(self.file).suffix.lower()
+
+    @property
+    def _mm_per_unit(self) -> float:
+        return factor(self.length_unit, LENGTH) if self.length_unit else 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Custom(Own):
+    """Your own geometry (`.geo`, `.step`) or mesh (`.msh`, `.inp`), which fesed refines and solves.
+
+    Parameters
+    ----------
+    file, thickness, length_unit
+        The part, its thickness in mm and the unit of the file's lengths. Locations are always in mm.
+    parameters
+        Numbers for a `.geo` script's variables, in the script's own units.
+    supports, loads
+        Tables such as ``{"on": "bottom", "fix": "xy"}`` and ``{"on": "top", "force": [0, 1]}``.
+    notches
+        Groups or points that narrow the search, or tables with `on`, `radius` and `angle`.
+    allow_commands
+        Lets a `.geo` script run programs and write files.
+    """
+
+    kind: ClassVar[str] = "custom"
+    suffixes: ClassVar[tuple[str, ...]] = (".geo", ".step", ".stp", ".msh", ".inp")
+    parameters: Mapping[str, float] = field(default_factory=dict, hash=False)
+    supports: Sequence[Any] = field(default=(), hash=False)
+    loads: Sequence[Any] = field(hash=False)
+    allow_commands: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.parameters, Mapping):
+            raise InputError(f"parameters = {self.parameters!r} is not a table; write {{ name = number }}")
+        if self.parameters and self._suffix != ".geo":
+            raise InputError(f"parameters ({', '.join(self.parameters)}) need a .geo script; remove them")
+        numbers = {str(k): checked(f"parameters.{k}", v, RATIO, "any") for k, v in self.parameters.items()}
+        put(self, "parameters", numbers)
+        put(self, "supports", _records("supports", Support, self.supports))
+        put(self, "loads", _records("loads", Load, self.loads))
+        if not self.loads:
+            raise InputError('loads is empty; add one, such as { on = "top", force = [0, 1] }')
+        if not isinstance(self.allow_commands, bool):
+            raise InputError(f"allow_commands = {self.allow_commands!r} is unclear; write true or false")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solved(Own):
+    """Displacements from another solver (`.frd`, `.vtu`), assessed with no solving here.
+
+    Parameters
+    ----------
+    file, thickness, length_unit, notches
+        As for `Custom`.
+    applied_load
+        The load in N, as the test machine would read it, at which the displacements were computed.
+    step, field
+        Which step of a `.frd` (the last) and which point field of a `.vtu` (the obvious one) to read.
+    symmetry
+        The edges that mirror a half or quarter model, such as ``[{"y": 0}]``.
+    """
+
+    kind: ClassVar[str] = "solved"
+    suffixes: ClassVar[tuple[str, ...]] = (".frd", ".vtu")
+    applied_load: float = quantity(FORCE)
+    symmetry: Sequence[Any] = field(default=(), hash=False)
+    step: int | None = None
+    field: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        put(self, "symmetry", tuple(place("symmetry", on) for on in _listed("symmetry", self.symmetry)))
+        if self.step is not None and (isinstance(self.step, bool) or not isinstance(self.step, int)):
+            raise InputError(f"step = {self.step!r} is not a whole number; give the step's number")
+        if self.field is not None and not isinstance(self.field, str):
+            raise InputError(f"field = {self.field!r} is not a name; give the displacement field's name")
