@@ -1,0 +1,107 @@
+"""A part with a choice of mesh and polynomial orders: the first choice, and the next finer one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fesed.analytic.williams import exponent
+from fesed.arrays import Flags, Floats, Ints
+from fesed.fem.basis import HIGHEST_ORDER
+from fesed.fem.boundary import CORNER
+from fesed.fem.elasticity import Elasticity
+from fesed.fem.field import Field
+from fesed.fem.loading import Loading
+from fesed.fem.mesh import Mesh
+from fesed.fem.part import Part
+from fesed.fem.refine import corner_angles, layer, quarter
+from fesed.fem.seams import usable_mirrors
+from fesed.fem.solver import solve
+
+#: The most entries that the element matrices of one solve may have; it bounds memory, and ends refinement.
+MOST_ENTRIES = 40_000_000
+
+
+def _entries(cells: int, order: int) -> int:
+    return cells * ((order + 1) * (order + 2)) ** 2
+
+
+def _tips(mesh: Mesh, held: Flags) -> tuple[Ints, Floats]:
+    """The singular vertices of the boundary, and the angle of material at each.
+
+    Where a held edge meets a free one the angle counts twice, as it does once a mirror is unfolded.
+    """
+    angle = np.bincount(mesh.triangles.ravel(), corner_angles(mesh).ravel())
+    ends = mesh.edges[mesh.outer_edges]
+    free, bound = (
+        np.bincount(ends[which].ravel(), minlength=len(angle)) > 0
+        for which in (~held[mesh.outer_edges], held[mesh.outer_edges])
+    )
+    angle *= free * (1 + bound)
+    tips = np.flatnonzero(angle > np.pi + CORNER)
+    return tips, np.minimum(angle[tips], 2 * np.pi)
+
+
+def _graded(mesh: Mesh, held: Flags, length: float, share: float) -> Mesh:
+    """Layers at each tip, until its innermost cells hold about `share` of the energy within `length` of it."""
+    for tip, angle in zip(*_tips(mesh, held), strict=True):
+        size = np.abs(mesh.corners[(mesh.triangles == tip).any(axis=1)] - mesh.points[tip]).max()
+        smallest = min(length, 2 * size) * share ** (0.5 / exponent(round(2 * np.pi - angle, 6), 1))
+        mesh = layer(mesh, tip, 0.4 * length, max(smallest, 1e-10 * (mesh.extent + abs(mesh.points[tip]))))
+    return mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Discretisation:
+    """A part on one mesh, solved at `order` and the two orders below it. `step` counts the refinements."""
+
+    part: Part
+    law: Elasticity
+    loading: Loading
+    order: int
+    step: int = 0
+
+    @classmethod
+    def first(cls, part: Part, law: Elasticity, length: float, tolerance: float) -> "Discretisation":
+        """One that is likely to meet `tolerance` for material lengths from `length` upwards."""
+        loading = Loading(part.mesh, part.supports, part.loads, part.thickness)
+        mesh = _graded(part.mesh, loading.restraints.held, length, 10 * min(tolerance, 3e-3))
+        order = 5 + (tolerance < 3e-4) + (tolerance < 3e-5)
+        while order > 2 and _entries(len(mesh), order) > MOST_ENTRIES / (8 if order > 3 else 1):
+            order -= 1  # a user's fine mesh needs no high order
+        return cls(part, law, loading, order)._on(mesh, order, 0)
+
+    def _on(self, mesh: Mesh, order: int, step: int) -> "Discretisation":
+        part, same = self.part, mesh is self.loading.mesh
+        loading = self.loading if same else Loading(mesh, part.supports, part.loads, part.thickness)
+        return Discretisation(part, self.law, loading, order, step)
+
+    @cached_property
+    def field(self) -> Field:
+        """The solution."""
+        mesh, orders = self.loading.mesh, range(self.order, max(self.order - 3, 0), -1)
+        mirrors = usable_mirrors(mesh, self.loading.restraints.mirrors)
+        return Field(mesh, solve(self.loading, self.law, orders), self.law, mirrors)
+
+    def refined(self, spots: list[tuple[complex, float]], excess: float) -> "Discretisation | None":
+        """The next one, for an error `excess` times too large at `spots` (point, length); None past the limit.
+
+        The order rises, tips get more layers, and, unless that is likely to do, the cells that hold the most
+        unresolved energy for their distance from a spot are quartered.
+        """
+        mesh = self.loading.mesh
+        if self.step or excess > 3 or self.order == HIGHEST_ORDER or self.order < 5:
+            centres, radii = mesh.bounds
+            weight = np.max(
+                [1 / (np.abs(centres - point) + radii + length) for point, length in spots], axis=0
+            )
+            marked = np.argsort(self.field.unresolved() * weight)[-min(len(mesh) // 4 + 1, 1000) :]
+            mesh = quarter(mesh, marked)
+        held = self._on(mesh, self.order, 0).loading.restraints.held
+        mesh = _graded(mesh, held, np.inf, 0.15 / min(excess, 10))
+        for order in (min(self.order + 1, HIGHEST_ORDER), self.order):
+            if _entries(len(mesh), order) <= MOST_ENTRIES and (
+                order > self.order or len(mesh) > len(self.loading.mesh)
+            ):
+                return self._on(mesh, order, self.step + 1)
+        return None

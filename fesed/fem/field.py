@@ -1,0 +1,191 @@
+"""The elastic field of a whole part: sampled at points, and integrated along edges and over discs.
+
+A field holds the same solution at several *levels*, the best first, and every answer has one row for each.
+How the rows differ is the measure of the error. Points come in the same way, one row for each level, because
+each level has its own hot spot. Nothing outside needs to know the elements or the constitutive law.
+"""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from fesed.arrays import Floats, Ints, Points
+from fesed.fem import basis
+from fesed.fem.boundary import Boundary
+from fesed.fem.curves import clip_to_discs, jet
+from fesed.fem.discs import disc_rule
+from fesed.fem.elasticity import Elasticity, Tensor, strain
+from fesed.fem.mesh import Mesh, cross
+from fesed.fem.restraints import Mirror
+from fesed.fem.seams import unfold
+from fesed.quadrature import gauss
+
+_CHUNK = 1 << 14  # points evaluated at once, to stay in the processor's cache
+
+
+def spread(values: Any) -> Any:
+    """The estimated error of the first level of `values`.
+
+    It is the change from the second level, which the first is well ahead of. Two levels can agree by chance,
+    so a share of the change before that sets a floor.
+    """
+    error = np.abs(values[0] - values[1])
+    return np.maximum(error, 0.1 * np.abs(values[1] - values[2])) if len(values) > 2 else error
+
+
+def widened(values: Floats, error: Any) -> Floats:
+    """`values` with a further `error`, such as that of a quadrature, added to their `spread`."""
+    values = values.copy()
+    values[1:] += np.where(values[1:2] < values[:1], -error, error)
+    return values
+
+
+def _distinct(rows: Any) -> Any:
+    """The first row if the others repeat it, else all."""
+    return rows[:1] if (rows == rows[:1]).all() else rows
+
+
+def _own_rows(values: Any, rows: int) -> Any:
+    """From every level at every row's points, (levels, rows * n), to each level at its own."""
+    return values if rows == 1 else values.reshape(rows, rows, -1)[np.arange(rows), np.arange(rows)]
+
+
+@cache
+def _last_terms(count: int) -> Floats:
+    """What turns weighted Gauss samples into their last two Legendre coefficients."""
+    return np.polynomial.legendre.legvander(2 * gauss(count)[0] - 1, count - 1)[:, -2:]
+
+
+class Field:
+    """Displacements, as monomial coefficients (cells, monomials, levels), on a `model` with its `mirrors`."""
+
+    def __init__(self, model: Mesh, displacement: Points, law: Elasticity, mirrors: list[Mirror]) -> None:
+        self.model, self.law, self.mirrors = model, law, mirrors
+        self.mesh, self.coefficients = unfold(model, displacement, mirrors)
+        self.order, self.levels = basis.degree_of(displacement.shape[1]), displacement.shape[2]
+        self.boundary = Boundary(self.mesh)
+        #: The model's edge of which each edge of the boundary is an image.
+        self.source = model.cell_edges[self.boundary.cell % len(model), self.boundary.side]
+
+    def gradient(self, cells: Ints, ref: Points) -> tuple[Points, Points, Floats]:
+        """∂u/∂x and ∂u/∂y, (levels, cells, m), and the area per reference area, at reference points."""
+        z_xi, z_eta = self.mesh.tangents(cells, ref)
+        u_xi, u_eta = (part.transpose(2, 0, 1) for part in basis.gradient(self.coefficients[cells], ref))
+        jacobian = cross(z_xi, z_eta)
+        z_xi, z_eta = z_xi * (1 / jacobian), z_eta * (1 / jacobian)
+        return u_xi * z_eta.imag - u_eta * z_xi.imag, u_eta * z_xi.real - u_xi * z_eta.real, np.abs(jacobian)
+
+    def sample(self, points: Points) -> tuple[Points, Points, Points]:
+        """u, ∂u/∂x and ∂u/∂y at points (levels or 1, ...) in the material."""
+        rows = _distinct(points)
+        cells, ref = self.mesh.locate(rows.ravel())
+        by_x, by_y, _ = self.gradient(cells, ref[:, None])
+        u = basis.evaluate(self.coefficients[cells], ref[:, None])[:, 0].T
+        shape = (self.levels, *points.shape[1:])
+        u, by_x, by_y = (_own_rows(part, len(rows)).reshape(shape) for part in (u, by_x, by_y))
+        return u, by_x, by_y
+
+    def stress(self, points: Points) -> Tensor:
+        """The stress at points (levels or 1, ...) in the material."""
+        return self.law.stress(strain(*self.sample(points)[1:]))
+
+    def holds(self, points: Points) -> Any:
+        """Whether points lie in the material."""
+        ref = self.mesh.locate(points)[1]
+        return np.minimum(np.minimum(ref.real, ref.imag), 1 - ref.real - ref.imag) > -1e-6
+
+    def edge_strain(self, edges: Ints, t: Floats) -> Tensor:
+        """The strain at t along edges of the boundary."""
+        return strain(*self.gradient(self.boundary.cell[edges], self.boundary.ref(edges, t))[:2])
+
+    def _energies(self, cells: Ints, ref: Points) -> Floats:
+        """The energy per reference area at each level and, in a last row, the area: (levels + 1, cells, m)."""
+        found = np.empty((self.levels + 1, len(cells), ref.shape[-1]))
+        step = _CHUNK // ref.shape[-1] // self.levels + 1
+        for start in range(0, len(cells), step):
+            part = slice(start, start + step)
+            by_x, by_y, found[-1, part] = self.gradient(cells[part], ref[part] if ref.ndim > 1 else ref)
+            found[:-1, part] = self.law.energy(strain(by_x, by_y)) * found[-1, part]
+        return found
+
+    def disc_energy(self, centres: Points, radii: Floats, seeds: Ints) -> tuple[Floats, Floats]:
+        """The strain energy and the area, (levels, k), of the material in discs that is joined to `seeds`.
+
+        `centres` and the cells `seeds` have one entry for each level, and `radii` k.
+        """
+        rows, count = len(_distinct(centres)), max(self.order + 1, 4)
+        discs = rows * len(radii)
+        rule = disc_rule(
+            self.mesh,
+            centres[:rows].repeat(len(radii)),
+            np.tile(radii, rows),
+            seeds[:rows].repeat(len(radii)),
+            count,
+        )
+        cells, cell_of = np.unique(rule.whole_cell, return_inverse=True)
+        ref, weights = basis.rule(2 * self.order)
+        whole = (self._energies(cells, ref) @ weights)[:, cell_of]
+        fans = (
+            self._energies(rule.fan_cell, rule.ref.reshape(-1, count**2)).reshape(
+                self.levels + 1, -1, count, count
+            )
+            * rule.weight
+        )
+        along = fans.sum(axis=3)
+        parts = np.hstack([whole, along.sum(axis=2)])
+        disc = np.concatenate([rule.whole_disc, rule.fan_disc])
+        totals = np.array([np.bincount(disc, part, discs) for part in parts])
+        # Legendre coefficients fall geometrically, and a Gauss rule's error is the one twice as far along.
+        tail = np.abs(along[0] @ _last_terms(count)).max(axis=1, initial=0) ** 2 / (
+            np.abs(along[0]).sum(axis=1) + 1e-300
+        )
+        error = np.bincount(rule.fan_disc, tail, discs)[: len(radii)]
+        area = np.broadcast_to(totals[-1].reshape(rows, -1), (self.levels, len(radii)))
+        return widened(_own_rows(totals[:-1], rows), error), area
+
+    def edge_energy(
+        self, chain: Ints, closed: bool, centres: Points, radii: Floats, seeds: Floats
+    ) -> tuple[Points, Floats]:
+        """∫ W n ds, with n into the material, and the length, (levels, k), of the boundary in discs.
+
+        Only the stretch of the edges `chain` that holds the point `seeds`, an edge plus t, counts.
+        """
+        rows, curves = len(_distinct(centres)), self.boundary.curves[chain]
+        centre, radius = centres[:rows].repeat(len(radii))[:, None], np.tile(radii, rows)[:, None]
+        ends = np.append(curves[:, 0], curves[0, 0] if closed else curves[-1].sum())
+        within = np.abs(ends - centre) < radius
+        ends_inside = np.stack([within[:, :-1], within[:, 1:]], axis=2).reshape(-1, 2)
+        stretch, inside = clip_to_discs(
+            np.tile(curves, (len(centre), 1)),
+            centre.repeat(len(chain)),
+            radius.repeat(len(chain)),
+            ends_inside,
+        )
+        stretch = stretch.reshape(len(centre), -1, 2)
+        piece = np.cumsum(
+            ~inside[:, :2].reshape(len(centre), -1), axis=1
+        )  # a new piece wherever the edge is outside
+        if closed:
+            piece %= np.maximum(piece[:, -1:], 1)
+        edge, t = np.divmod(seeds[:rows].repeat(len(radii)), 1)
+        half = 2 * (chain == edge[:, None]).argmax(axis=1)
+        every = np.arange(len(centre))
+        first = stretch[every, half]
+        half += (first[:, 1] <= first[:, 0]) | (t > first[:, 1])
+        disc, half = np.nonzero((piece == piece[every, half, None]) & (stretch[..., 1] > stretch[..., 0]))
+        x, w = gauss(self.order + 3)
+        start, end = stretch[disc, half].T[..., None]
+        t = start + (end - start) * x
+        step = jet(curves[half // 2], t)[1] * (end - start) * w
+        parts = (self.law.energy(self.edge_strain(chain[half // 2], t)) * 1j * step).sum(axis=2)
+        totals = np.zeros((self.levels, len(centre)), dtype=complex)
+        np.add.at(totals.T, disc, parts.T)
+        length = np.bincount(disc, np.abs(step).sum(axis=1), len(centre)).reshape(rows, -1)
+        return _own_rows(totals, rows), np.broadcast_to(length, (self.levels, len(radii)))
+
+    def unresolved(self) -> Floats:
+        """For each cell of the model, the energy of the difference between the first two levels."""
+        ref, weights = basis.rule(2 * self.order - 2)
+        by_x, by_y, area = self.gradient(np.arange(len(self.model)), ref)
+        return (self.law.energy(strain(by_x[0] - by_x[1], by_y[0] - by_y[1])) * area) @ weights

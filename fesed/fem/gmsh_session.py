@@ -1,0 +1,107 @@
+"""Gmsh is global state. This lends it out for one model and leaves it as it was found."""
+
+import os
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+from fesed.errors import SetupError
+
+INSTALL = "sudo apt-get install libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 libgomp1"
+
+# Everything that a caller or a script may have changed and that would change our mesh.
+_OPTIONS = {
+    "General.Terminal": 0,
+    "General.Verbosity": 1,
+    "General.AbortOnError": 2,
+    "General.NumThreads": 1,
+    "Geometry.ScalingFactor": 1,
+    "Mesh.Algorithm": 6,
+    "Mesh.ElementOrder": 1,
+    "Mesh.LcIntegrationPrecision": 1e-3,
+    "Mesh.MaxNumThreads1D": 1,
+    "Mesh.MaxNumThreads2D": 1,
+    "Mesh.MeshOnlyVisible": 0,
+    "Mesh.MeshSizeExtendFromBoundary": 0,
+    "Mesh.MeshSizeFactor": 1,
+    "Mesh.MeshSizeFromCurvature": 0,
+    "Mesh.MeshSizeFromPoints": 0,
+    "Mesh.MeshSizeMax": 1e22,
+    "Mesh.MeshSizeMin": 0,
+    "Mesh.MinimumCirclePoints": 7,
+    "Mesh.MinimumCurvePoints": 3,
+    "Mesh.MinimumLineNodes": 2,
+    "Mesh.RandomFactor": 1e-11,
+    "Mesh.RandomSeed": 1,
+    "Mesh.RecombineAll": 0,
+    "Mesh.Smoothing": 1,
+    "Mesh.SubdivisionAlgorithm": 0,
+}
+_lock = threading.RLock()
+
+
+def import_gmsh() -> Any:
+    """The `gmsh` module, or a SetupError that says how to install what it lacks."""
+    try:
+        import gmsh
+    except OSError as error:
+        raise SetupError(
+            f"Gmsh lacks a system library ({error}). On Debian and Ubuntu run: {INSTALL}"
+        ) from None
+    return gmsh
+
+
+def set_options(gmsh: Any) -> None:
+    """Set the options that our meshes depend on."""
+    for name, value in _OPTIONS.items():
+        gmsh.option.setNumber(name, value)
+
+
+def _start(gmsh: Any, undo: ExitStack) -> None:
+    # Gmsh lengthens the search paths each time it starts, and on finishing reinstates a Ctrl-C handler that it
+    # may remember from somebody else's earlier session.
+    for name in ("PATH", "PYTHONPATH"):
+        undo.callback(*((os.putenv, name, os.environ[name]) if name in os.environ else (os.unsetenv, name)))
+    undo.callback(setattr, gmsh, "prev_interrupt_handler", getattr(gmsh, "prev_interrupt_handler", None))
+    gmsh.prev_interrupt_handler = None
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    undo.callback(gmsh.finalize)
+
+
+def _borrow(gmsh: Any, undo: ExitStack, touched: Iterable[str]) -> None:
+    option, parser = gmsh.option, gmsh.parser
+    for name in _OPTIONS:
+        undo.callback(option.setNumber, name, option.getNumber(name))
+    set_options(gmsh)
+    for name in set(touched) - set(_OPTIONS):
+        for get, put in ((option.getNumber, option.setNumber), (option.getString, option.setString)):
+            with suppress(Exception):  # an option is a number or a string, and Gmsh raises on the other
+                undo.callback(put, name, get(name))
+    for name in parser.getNames():
+        if len(numbers := parser.getNumber(name)):
+            undo.callback(parser.setNumber, name, numbers)
+        else:
+            undo.callback(parser.setString, name, parser.getString(name))
+    undo.callback(gmsh.onelab.set, gmsh.onelab.get())
+    undo.callback(gmsh.onelab.clear)
+    undo.callback(parser.clear)
+    if gmsh.model.list():
+        undo.callback(gmsh.model.setCurrent, gmsh.model.getCurrent())
+    gmsh.model.add("fesed's own model")
+    undo.callback(gmsh.model.remove)
+
+
+@contextmanager
+def session(touched: Iterable[str] = ()) -> Iterator[Any]:
+    """Gmsh with an empty model. `touched` are further options that a script will set."""
+    gmsh = import_gmsh()
+    with _lock, ExitStack() as undo:
+        if gmsh.isInitialized():
+            _borrow(gmsh, undo, touched)
+        else:
+            _start(gmsh, undo)
+            set_options(gmsh)
+        gmsh.parser.clear()
+        gmsh.onelab.clear()
+        yield gmsh

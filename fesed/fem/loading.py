@@ -1,0 +1,152 @@
+"""Loads as forces on the unknowns, and the check that a part is in equilibrium."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fesed.arrays import Floats, Points
+from fesed.errors import InputError
+from fesed.fem.basis import HIGHEST_ORDER, NEXT, edge_modes
+from fesed.fem.curves import jet
+from fesed.fem.mesh import Mesh, cross, dot
+from fesed.fem.places import Place, edge_curves, select
+from fesed.fem.restraints import Restraints
+from fesed.quadrature import gauss
+from fesed.specimens.conditions import Load, Support
+
+#: The share of the loads that may be out of balance, as rounded directions and coordinates leave it.
+_IMBALANCE = 1e-4
+
+
+class Loading:
+    """Supports and loads on one mesh, for 1 N and per mm of thickness.
+
+    `vertex_forces` and `edge_forces` (edges, modes) are the work-equivalent forces. `loaded` marks the edges
+    that carry a traction, and `singular` the vertices where a support or load makes the stress infinite.
+    """
+
+    def __init__(
+        self, mesh: Mesh, supports: Sequence[Support], loads: Sequence[Load], thickness: float
+    ) -> None:
+        self.mesh, self.thickness = mesh, thickness
+        self.restraints = Restraints(mesh, supports, loads)
+        self.vertex_forces = np.zeros(len(mesh.points), dtype=complex)
+        self.edge_forces = np.zeros((len(mesh.edges), HIGHEST_ORDER - 1), dtype=complex)
+        self.loaded = np.zeros(len(mesh.edges), dtype=bool)
+        self.singular = np.zeros(len(mesh.points), dtype=bool)
+        for load in loads:
+            self._apply(load)
+        self._settle([support for support in supports if support.fix == "pin"])
+
+    def _apply(self, load: Load) -> None:
+        mesh, place = self.mesh, select(self.mesh, load.on)
+        force = complex(*load.force) / self.thickness if load.force else 0j
+        if not len(place.edges) and load.force and load.spread == "even":
+            self.vertex_forces[place.vertices] += force / len(place.vertices)
+            self.singular[place.vertices] = True
+            return
+        if not len(place.edges) or len(place.vertices):
+            raise InputError(
+                f"the load on {load.on!r} needs a group of edges alone, or a force on points alone"
+            )
+        t, _, normal = self._quadrature(place)
+        length = np.abs(normal)
+        if load.pressure is not None:
+            traction = -load.pressure * normal
+        elif load.spread == "pin":
+            traction = self._bearing(load, normal, force)
+        else:
+            traction = force * length / length.sum()
+        ends = mesh.edges[place.edges]
+        if load.spread == "even" and load.force:  # the stress is infinite where a shear traction stops
+            self.singular |= np.bincount(ends.ravel(), minlength=len(mesh.points)) == 1
+        self.loaded[place.edges] = True
+        np.add.at(
+            self.vertex_forces, ends, np.column_stack([(traction * (1 - t)).sum(1), (traction * t).sum(1)])
+        )
+        self.edge_forces[place.edges] += (traction[:, None] @ edge_modes(t, HIGHEST_ORDER))[:, 0]
+
+    def _quadrature(self, place: Place) -> tuple[Floats, Points, Points]:
+        """Gauss points on the edges as t and as positions, and the outward normals times their weights."""
+        mesh = self.mesh
+        x, w = gauss(10)
+        share = place.stretch[:, 1:] - place.stretch[:, :1]
+        t = place.stretch[:, :1] + share * x
+        z, velocity, _ = jet(edge_curves(mesh, place.edges), t)
+        cells, sides = np.divmod(mesh.edge_sides[0, place.edges], 3)
+        ends = mesh.points[mesh.edges[place.edges]]
+        on_left = cross(ends[:, 1] - ends[:, 0], mesh.corners[cells, NEXT[NEXT[sides]]] - ends[:, 0]) > 0
+        return t, z, np.where(on_left, -1j, 1j)[:, None] * velocity * share * w
+
+    def _bearing(self, load: Load, normal: Points, force: complex) -> Points:
+        """A cosine pressure on the half of a hole that faces `force`, scaled to add up to it."""
+        traction = np.minimum(dot(normal / np.abs(normal), force), 0) * normal
+        total = traction.sum()
+        if abs(total) == 0 or abs(np.angle(total / force)) > 0.01:
+            raise InputError(
+                f"the pin on {load.on!r} needs the whole half of a hole that it presses on; name the hole"
+            )
+        return traction * (force / total)
+
+    def _unbalanced(self, motions: Points) -> Floats:
+        work = dot(self.vertex_forces[:, None], motions).sum(axis=0)
+        if self.mesh.curved.any() and motions.shape[1]:  # a turn also moves the modes of curved edges
+            mesh, loaded = self.mesh, np.flatnonzero(self.loaded)
+            t, curves = gauss(HIGHEST_ORDER - 1)[0], edge_curves(mesh, loaded)
+            bulge = jet(curves, t)[0] - curves[:, :1] - curves[:, 1:].sum(axis=1, keepdims=True) * t
+            modes = np.linalg.solve(edge_modes(t, HIGHEST_ORDER), bulge.T).T
+            far = np.abs(mesh.points - mesh.points[0]).argmax()
+            spin = (motions[far] - motions[0]) / (mesh.points[far] - mesh.points[0])
+            work = work + cross(modes, self.edge_forces[loaded]).sum() * spin.imag
+        return work
+
+    def _balanced(self, motions: Points) -> bool:
+        return bool(
+            np.linalg.norm(self._unbalanced(motions)) <= _IMBALANCE * np.abs(self.vertex_forces).sum()
+        )
+
+    def _settle(self, pins: list[Support]) -> None:
+        restraints = self.restraints
+        motions = restraints.rigid_motions()
+        if restraints.props:
+            idle = self._balanced(motions)
+            for vertices, direction in restraints.props:
+                restraints.hold(vertices, direction)
+            before, motions = motions.shape[1], restraints.rigid_motions()
+            props = np.concatenate([vertices for vertices, _ in restraints.props])
+            # Points that only stop rigid motion under balanced loads carry no force, and leave no singularity.
+            self.singular[props] |= not (idle and len(props) <= before - motions.shape[1])
+        if pins:
+            self._react(pins, motions)
+        if not self._balanced(motions):
+            total = self.vertex_forces.sum() * self.thickness
+            raise InputError(
+                f"the part is free to {'move' if motions.shape[1] > 1 else 'slide or turn'} under its loads, "
+                f"whose sum is [{total.real:.4g}, {total.imag:.4g}]; add supports, or balance the forces "
+                "and their moments"
+            )
+        restraints.stop(motions)
+
+    def _react(self, pins: list[Support], motions: Points) -> None:
+        """Find the reactions of `pins` from equilibrium, and apply them as loads."""
+        mesh, columns = self.mesh, []
+        far = np.abs(mesh.points - mesh.points[0]).argmax()
+        for pin in pins:
+            _, z, normal = self._quadrature(select(mesh, pin.on))
+            if not z.size or abs(normal.sum()) > 1e-3 * np.abs(normal).sum():
+                raise InputError(f'fix = "pin" on {pin.on!r} needs the whole edge of a hole; name that')
+            centre = np.average(z, weights=np.abs(normal))
+            moved = motions[0] + (motions[far] - motions[0]) * (centre - mesh.points[0]) / (
+                mesh.points[far] - mesh.points[0]
+            )
+            columns += [moved.real, moved.imag]
+        matrix = np.array(columns).T
+        if not matrix.size or np.linalg.matrix_rank(matrix, 1e-6) < len(columns):
+            raise InputError(
+                f'the reaction of fix = "pin" on {pins[-1].on!r} does not follow from equilibrium alone; '
+                'hold the hole with fix = "xy", or give its force as a load with spread = "pin"'
+            )
+        reactions = np.linalg.lstsq(matrix, -self._unbalanced(motions))[0].reshape(-1, 2) * self.thickness
+        for pin, reaction in zip(pins, reactions, strict=True):
+            if np.abs(reaction).max() > 1e-12:
+                self._apply(Load(on=pin.on, force=tuple(reaction), spread="pin"))

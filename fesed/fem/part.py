@@ -1,0 +1,138 @@
+"""A specimen as a coarse mesh with its supports and loads."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fesed.arrays import Floats, Points
+from fesed.errors import InputError, Notice, SolveError, located, suggest
+from fesed.fem.gmsh_session import session
+from fesed.fem.mesh import Mesh
+from fesed.fem.meshing import mesh_geometry
+from fesed.fem.places import with_vertices
+from fesed.fem.seams import components
+from fesed.specimens.base import Specimen, Standard
+from fesed.specimens.conditions import Load, Support
+from fesed.specimens.own import Custom
+
+_PACKAGE = Path(__file__).parent.parent
+#: The Gmsh scripts: inside the package once it is installed, beside it in a checkout.
+GEOMETRIES = next(p for p in (_PACKAGE / "geometries", _PACKAGE.parent / "geometries") if p.is_dir())
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """What the solver needs. `doubt` holds boundary points, and the relative uncertainty of the curvature there."""
+
+    mesh: Mesh
+    supports: Sequence[Support]
+    loads: Sequence[Any]
+    thickness: float
+    doubt: tuple[Points, Floats] = (np.empty(0, dtype=complex), np.empty(0))
+    notices: tuple[Notice, ...] = ()
+
+
+@contextmanager
+def opened(path: Path, parameters: Mapping[str, float], touched: Sequence[str] = ()) -> Iterator[Any]:
+    """Gmsh with a script or STEP file as its model. The parameters go in as numbers, never as text."""
+    with session(touched) as gmsh:
+        gmsh.option.setString("Geometry.OCCTargetUnit", "MM" if path.suffix.lower() != ".geo" else "")
+        for name, value in parameters.items():
+            gmsh.parser.setNumber(name, [value])
+        try:
+            gmsh.merge(str(path))
+        except Exception as error:  # Gmsh raises nothing more specific
+            said = str(error).replace(str(path), path.name)
+            raise InputError(
+                f"Gmsh cannot read it: {said}; mend the file, and check it by opening it in Gmsh"
+            ) from None
+        yield gmsh
+
+
+def check_parameters(specimen: Custom) -> Any:
+    """The checked script of a `.geo` specimen, if it has all the specimen's parameters."""
+    from fesed.fem.geo_guard import check_script
+
+    script = check_script(specimen.file, specimen.allow_commands)
+    for name, value in specimen.parameters.items():
+        if name not in script.parameters and script.complete:
+            raise InputError(
+                f"{specimen.file} has no parameter {name!r} (= {value:g}). {suggest(name, script.parameters)}"
+            )
+    return script
+
+
+def _own_geometry(specimen: Custom, fineness: float) -> tuple[Mesh, tuple[Points, Floats]]:
+    from fesed.fem.geo_guard import check_step, prepared
+
+    path, touched = Path(specimen.file), ["Geometry.OCCTargetUnit"]
+    if specimen._suffix == ".geo":
+        script = check_parameters(specimen)
+        for file in script.files:
+            touched += re.findall(r"\b(?:General|Geometry|Mesh)\.\w+", Path(file).read_text("latin-1"))
+        with (
+            prepared(script, specimen.parameters) as copy,
+            located(path),
+            opened(copy, specimen.parameters, touched) as gmsh,
+        ):
+            return mesh_geometry(gmsh, specimen._mm_per_unit, None, fineness)
+    unit = check_step(path)
+    with located(path):
+        if specimen.length_unit and unit and not np.isclose(unit, specimen._mm_per_unit):
+            raise InputError(
+                f"it states its own unit, of {unit:g} mm, and length_unit = {specimen.length_unit!r} "
+                "disagrees; remove length_unit"
+            )
+        with opened(path, {}, touched) as gmsh:
+            return mesh_geometry(gmsh, 1.0 if unit else specimen._mm_per_unit, None, fineness)
+
+
+def check_one_piece(mesh: Mesh) -> None:
+    """Refuse a mesh whose cells do not all hang together by their sides."""
+    count, label = components(len(mesh), *(mesh.edge_sides // 3))
+    if count > 1:
+        at = mesh.corners[label == np.bincount(label).argmin()].mean()
+        raise InputError(
+            f"the part is in {count} loose pieces, the smallest round ({at.real:.6g}, {at.imag:.6g}); "
+            "join them so that they share curves or nodes, or keep only one"
+        )
+
+
+def _points(conditions: Sequence[Support | Load]) -> list[complex]:
+    """The locations that must be vertices: points, and the ends of segments that are held."""
+    points = [complex(*condition.on) for condition in conditions if isinstance(condition.on, tuple)]
+    held = [c.on for c in conditions if isinstance(c, Support) or c.spread == "grip"]
+    return points + [
+        complex(*on[end]) for on in held if isinstance(on, dict) and "to" in on for end in ("from", "to")
+    ]
+
+
+def build_part(specimen: Specimen, fineness: float = 1.0) -> Part:
+    """Mesh a specimen. Below 1, `fineness` shrinks the elements of a geometry."""
+    if isinstance(specimen, Standard):
+        setup = specimen._setup()
+        try:
+            with opened(GEOMETRIES / setup.script, setup.parameters, ["Geometry.OCCTargetUnit"]) as gmsh:
+                mesh = mesh_geometry(gmsh, 1.0, setup.root, fineness).mesh
+        except InputError as error:  # the dimensions were checked, so this is not the user's doing
+            raise SolveError(f"{setup.script}: {error}") from None
+        return Part(
+            with_vertices(mesh, _points(setup.loads)), setup.supports, setup.loads, specimen.thickness
+        )
+    assert isinstance(specimen, Custom)
+    notices: tuple[Notice, ...] = ()
+    if specimen._suffix in (".msh", ".inp"):
+        from fesed.fem.foreign import own_mesh
+
+        mesh, doubt, notices = own_mesh(specimen)
+    else:
+        mesh, doubt = _own_geometry(specimen, fineness)
+    with located(specimen.file):
+        check_one_piece(mesh)
+    mesh = with_vertices(mesh, _points([*specimen.supports, *specimen.loads]))
+    return Part(mesh, specimen.supports, specimen.loads, specimen.thickness, doubt, notices)

@@ -1,0 +1,144 @@
+"""Supports as restraints on the vertices and edges of a mesh, and the rigid motions that they leave."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fesed.arrays import Floats, Ints, Points
+from fesed.errors import InputError
+from fesed.fem.mesh import Mesh, cross, dot
+from fesed.fem.places import REACH, Place, edge_curves, select
+from fesed.specimens.conditions import Load, Support
+
+_PARALLEL = 2e-3  # radians within which two directions count as one
+
+
+class Mirror(NamedTuple):
+    """Edges on a line through `origin`, along the unit `direction`, across which the part is symmetric."""
+
+    origin: complex
+    direction: complex
+    edges: Ints
+    declared: bool
+
+
+def straight_runs(mesh: Mesh, edges: Ints, declared: bool) -> list[Mirror]:
+    """`edges` sorted by the straight line that they lie on; curved ones are left out."""
+    runs = []
+    cells = mesh.edge_sides[0, edges] // 3
+    if mesh.curved[cells].any():
+        curves = edge_curves(mesh, edges)
+        chord = curves[:, 1:].sum(axis=1)
+        edges = edges[np.abs(np.angle(curves[:, 1] / chord)) < _PARALLEL]
+    while len(edges):
+        ends = mesh.points[mesh.edges[edges]]
+        start, end = ends[np.abs(ends[:, 1] - ends[:, 0]).argmax()]
+        along = np.abs(cross(ends - start, end - start) / abs(end - start))
+        on_line = (along <= 0.1 * REACH * mesh.extent + _PARALLEL * np.abs(ends - start)).all(axis=1)
+        spread = ends[on_line].ravel()
+        start, end = spread[dot(spread, end - start).argmin()], spread[dot(spread, end - start).argmax()]
+        runs.append(Mirror(start, (end - start) / abs(end - start), edges[on_line], declared))
+        edges = edges[~on_line]
+    return runs
+
+
+class Restraints:
+    """What may move. Entities are the vertices, then the edges.
+
+    Each entity's displacement has two components, along its unit `frame` and across it, and `fixed` says which
+    are zero. The second components of the vertices in each of the `ties` are equal.
+    """
+
+    def __init__(self, mesh: Mesh, supports: Sequence[Support], loads: Sequence[Load]) -> None:
+        self.mesh = mesh
+        count = len(mesh.points) + len(mesh.edges)
+        self.frame = np.ones(count, dtype=complex)
+        self.fixed = np.zeros((count, 2), dtype=bool)
+        self.ties: list[Ints] = []
+        self.mirrors: list[Mirror] = []
+        self.held = np.zeros(len(mesh.edges), dtype=bool)
+        self.props: list[tuple[Ints, complex]] = []  # lone vertices, each held in one direction
+        for support in supports:
+            if support.fix != "pin":
+                self._support(support, select(mesh, support.on))
+        for load in loads:
+            if load.spread == "grip" and load.force:
+                self._grip(load, select(mesh, load.on), complex(*load.force))
+
+    def _entities(self, edges: Ints) -> Ints:
+        return np.concatenate([self.mesh.edges[edges].ravel(), len(self.mesh.points) + edges])
+
+    def hold(self, entities: Ints, direction: complex) -> None:
+        """Fix the displacement of `entities` along a unit `direction`."""
+        fixed, frame = self.fixed[entities], self.frame[entities]
+        untouched = ~fixed.any(axis=1)
+        if min(abs(direction.real), abs(direction.imag)) > 1e-12:
+            frame[untouched] = direction
+        fixed[:, 0] |= np.abs(dot(frame, direction)) > np.where(untouched, 0.5, _PARALLEL)
+        fixed[:, 1] |= np.abs(cross(frame, direction)) > np.where(untouched, 0.5, _PARALLEL)
+        self.fixed[entities], self.frame[entities] = fixed, frame
+
+    def _support(self, support: Support, place: Place) -> None:
+        edges = place.edges[place.stretch[:, 1] - place.stretch[:, 0] > 0.5]
+        self.held[edges] = True
+        if support.fix == "symmetry":
+            runs = straight_runs(self.mesh, edges, declared=True)
+            if not len(edges) or len(runs) > 4 or sum(len(run.edges) for run in runs) < len(edges):
+                raise InputError(
+                    f'fix = "symmetry" on {support.on!r} needs a straight edge; name one, or fix "x" or "y"'
+                )
+            self.mirrors += runs
+            for run in runs:
+                self.hold(self._entities(run.edges), 1j * run.direction)
+            return
+        for axis in support.fix:
+            direction = 1 + 0j if axis == "x" else 1j
+            self.hold(self._entities(edges), direction)
+            if len(place.vertices):
+                self.props.append((place.vertices, direction))
+        if support.fix != "xy":  # an edge on rollers is a plane of symmetry in all but name
+            runs = straight_runs(self.mesh, np.intersect1d(edges, self.mesh.outer_edges), declared=False)
+            self.mirrors += [run for run in runs if abs(dot(run.direction, direction)) < _PARALLEL]
+
+    def _grip(self, load: Load, place: Place, force: complex) -> None:
+        vertices = np.unique(self.mesh.edges[place.edges])
+        across = -1j * force / abs(force)
+        blocked = self.fixed[vertices] & (
+            np.abs(cross(self.frame[vertices, None] * [1, 1j], across)) > _PARALLEL
+        )
+        if not len(vertices) or blocked.any():
+            raise InputError(
+                f'spread = "grip" on {load.on!r} needs an edge that no support holds along the force'
+            )
+        self.held[place.edges] = True
+        self.frame[vertices], self.fixed[vertices] = across, (True, False)
+        self.fixed[len(self.mesh.points) + place.edges] = True
+        self.ties.append(vertices)
+
+    def rigid_motions(self) -> Points:
+        """(vertices, motions): the rigid displacements, of about unit size, that nothing restrains."""
+        mesh = self.mesh
+        motions = np.ones((len(mesh.points), 3), dtype=complex)
+        motions[:, 1], motions[:, 2] = 1j, 1j * (mesh.points - mesh.points.mean()) / mesh.extent
+        local = self.components(motions)
+        rows = [local[self.fixed[: len(local)]], np.zeros((3, 3))]
+        rows += [local[tie[1:], 1] - local[tie[0], 1] for tie in self.ties]
+        _, sizes, directions = np.linalg.svd(np.vstack(rows), full_matrices=False)
+        return motions @ directions[sizes <= 1e-6 * sizes[0]].T
+
+    def components(self, vectors: Points) -> Floats:
+        """Vectors (vertices, k) in each vertex's frame: (vertices, 2, k)."""
+        local = vectors * np.conj(self.frame[: len(vectors), None])
+        return np.stack([local.real, local.imag], axis=1)
+
+    def stop(self, motions: Points) -> None:
+        """Fix as few components as it takes to stop `motions`. Under balanced loads they carry nothing."""
+        local = self.components(motions)
+        for tie in self.ties:
+            local[tie[1:]] = 0
+        rows = local.reshape(-1, motions.shape[1]) if motions.shape[1] else local
+        for _ in range(motions.shape[1]):
+            pivot = np.einsum("ij,ij->i", rows, rows).argmax()
+            self.fixed[divmod(pivot, 2)] = True
+            rows = rows - np.outer(rows @ rows[pivot], rows[pivot]) / (rows[pivot] @ rows[pivot])
