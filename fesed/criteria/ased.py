@@ -1,0 +1,20 @@
+"""Averaged strain energy density: failure when the mean W̄ in the control volume reaches Wc = σu²/2E."""
+
+import numpy as np
+
+from fesed.arrays import Floats, Points
+from fesed.fem.hotspot import Site
+
+
+def control_circle(site: Site, R0: Floats) -> tuple[Points, Floats]:
+    """The centre, r0 behind the hot spot, and the radii R0 + r0 (Seibert et al. 2021, Eq. 7)."""
+    radius, opening = site.nominal
+    r0 = radius * (np.pi - opening) / (2 * np.pi - opening)
+    return site.point - r0 * site.normal, R0 + r0
+
+
+def measure(site: Site, R0: Floats) -> dict[str, Floats]:
+    """W̄ and the control area. W̄ = Wc is √(2E W̄) = σu, so the load is √(Wc/W̄) (Seibert et al. 2021, Eq. 6)."""
+    energy, area = site.field.disc_energy(*control_circle(site, R0), site.cell)
+    mean = energy / area
+    return {"effective": np.sqrt(2 * site.field.law.E * mean), "ased": mean, "control_area": area}

@@ -1,0 +1,27 @@
+"""The notch J-integral: failure when Jeq over the arc ACB reaches Jcr = Wc · arc(ACB)."""
+
+import numpy as np
+
+from fesed.arrays import Floats
+from fesed.criteria.ased import control_circle
+from fesed.fem.hotspot import Site
+
+
+def measure(site: Site, R0: Floats) -> dict[str, Floats]:
+    """Jk = ∫ W nk ds on the free edge, axis 1 along the bisector (Zolfagharian et al. 2020, Eqs. 12-22).
+
+    Jeq = Jcr is √(2E Jeq/arc) = σu, so the load is √(Jcr/Jeq). A sharp tip has no arc, and no value.
+    """
+    if site.notch.sharp:
+        return {"effective": np.full((site.field.levels, len(R0)), np.nan)}
+    notch = site.notch
+    vector, arc = site.field.edge_energy(notch.chain, notch.closed, *control_circle(site, R0), site.place)
+    J = vector / site.bisector[:, None]
+    effective = np.sqrt(2 * site.field.law.E * np.abs(J) / arc)
+    return {
+        "effective": effective,
+        "arc": arc,
+        "J1": J.real,
+        "J2": np.abs(J.imag) * (not site.symmetric),
+        "Jeq": np.abs(J),
+    }

@@ -1,0 +1,28 @@
+"""Everything that a study found: what its files, tables and report are made from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from fesed.errors import Notice
+from fesed.studies.result import Result, summarise
+
+
+@dataclass(frozen=True, repr=False)
+class Findings:
+    """The `rows` in input order, and the `warnings` that concern the study as a whole.
+
+    After a calibration, `calibration` holds the constants by material and criterion, and `accuracy` how well
+    they predict, both as they stand in the JSON output.
+    """
+
+    rows: Sequence[Result]
+    warnings: tuple[Notice, ...] = ()
+    title: str = "fesed study"
+    calibration: dict[str, Any] = field(default_factory=dict)
+    accuracy: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def summary(self) -> dict[str, dict[str, float]]:
+        """For each criterion, how far its predictions lie from the measured loads."""
+        return summarise(self.rows)
