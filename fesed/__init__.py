@@ -1,1 +1,109 @@
-"""Failure loads of notched parts."""
+"""Failure loads of notched parts, by finite elements, with their error.
+
+`__all__` is the public interface, and is kept from release to release. Everything else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fesed.version import __version__
+
+if TYPE_CHECKING:
+    from fesed.api.calibrate import Calibration, calibrate
+    from fesed.api.figures import (
+        plot_energy,
+        plot_field,
+        plot_parity,
+        plot_radius,
+        plot_specimen,
+        plot_stress_distance,
+        plot_sweep,
+    )
+    from fesed.api.predict import predict
+    from fesed.api.results import Results
+    from fesed.api.run import read_tests, run
+    from fesed.api.solution import Solution, solve
+    from fesed.api.sweep import sweep
+    from fesed.api.tensile import tensile_properties
+    from fesed.errors import FesedError, InputError, Notice, SetupError, SolveError
+    from fesed.materials.equivalent import EMC, FMC
+    from fesed.materials.material import Material
+    from fesed.specimens.catalogue import CT, DENT, SENB, SENT, Slot
+    from fesed.specimens.own import Custom, Solved
+    from fesed.studies.case import Analysis, Case
+    from fesed.studies.result import Prediction, Result
+    from fesed.studies.toughness import apparent_toughness
+
+__all__ = [
+    "CT",
+    "DENT",
+    "EMC",
+    "FMC",
+    "SENB",
+    "SENT",
+    "Analysis",
+    "Calibration",
+    "Case",
+    "Custom",
+    "FesedError",
+    "InputError",
+    "Material",
+    "Notice",
+    "Prediction",
+    "Result",
+    "Results",
+    "SetupError",
+    "Slot",
+    "Solution",
+    "SolveError",
+    "Solved",
+    "__version__",
+    "apparent_toughness",
+    "calibrate",
+    "plot_energy",
+    "plot_field",
+    "plot_parity",
+    "plot_radius",
+    "plot_specimen",
+    "plot_stress_distance",
+    "plot_sweep",
+    "predict",
+    "read_tests",
+    "run",
+    "solve",
+    "sweep",
+    "tensile_properties",
+]
+
+# Each name is imported when it is first used, so that `import fesed` does not load the solver.
+_HOMES = {
+    "api.calibrate": "Calibration calibrate",
+    "api.figures": "plot_energy plot_field plot_parity plot_radius "
+    "plot_specimen plot_stress_distance plot_sweep",
+    "api.sweep": "sweep",
+    "api.predict": "predict",
+    "api.results": "Results",
+    "api.run": "read_tests run",
+    "api.solution": "Solution solve",
+    "api.tensile": "tensile_properties",
+    "errors": "FesedError InputError Notice SetupError SolveError",
+    "materials.equivalent": "EMC FMC",
+    "materials.material": "Material",
+    "specimens.catalogue": "CT DENT SENB SENT Slot",
+    "specimens.own": "Custom Solved",
+    "studies.case": "Analysis Case",
+    "studies.result": "Prediction Result",
+    "studies.toughness": "apparent_toughness",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names.split():
+            globals()[name] = getattr(import_module(f"fesed.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'fesed' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

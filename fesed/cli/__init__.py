@@ -1,1 +1,46 @@
-"""The command line."""
+"""The command line: a thin shell on the public functions, which it imports only when a command runs."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from fesed.errors import FesedError, InputError
+from fesed.version import __version__
+
+
+class _Commands(click.Group):
+    """Each command is the function of its name in the module of its name."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return ["run", "calibrate", "material", "example", "export", "verify"]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        known = cmd_name in self.list_commands(ctx)
+        return getattr(import_module(f"fesed.cli.{cmd_name}"), cmd_name) if known else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")  # not every console has ρ and √
+        try:
+            return super().invoke(ctx)
+        except FesedError as error:
+            click.echo(f"error: {error}", err=True)
+            ctx.exit(2 if isinstance(error, InputError) else 1)
+        except KeyboardInterrupt:
+            click.echo("\ninterrupted", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="fesed")
+def main() -> None:
+    """Failure loads of notched parts, by finite elements, with their error.
+
+    Start with: fesed example abs-senb
+
+    Exit status: 0 done, 1 some rows failed or a benchmark missed, 2 bad input.
+    """

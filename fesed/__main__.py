@@ -1,0 +1,6 @@
+"""`python -m fesed`."""
+
+from fesed.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="fesed")

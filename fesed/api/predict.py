@@ -1,0 +1,22 @@
+"""One specimen in, its failure load out."""
+
+from typing import Any
+
+from fesed.materials.material import Material
+from fesed.records import build
+from fesed.specimens.base import Specimen
+from fesed.studies.campaign import predict_together
+from fesed.studies.case import Analysis, Case
+from fesed.studies.result import Result
+
+
+def predict(specimen: Specimen, material: Material, *, measured_load: Any = None, **analysis: Any) -> Result:
+    """The failure load of a specimen: `.load` in N, with its `.error` and `.warnings`.
+
+    The keywords are those of `Analysis`: `criteria`, `plane`, `route`, `tolerance` and `service_load`. With
+    several criteria, `result["tcd-line"].load` is each one's. Raises InputError for bad input, and SolveError
+    if a valid specimen cannot be solved.
+    """
+    return predict_together(
+        [Case(specimen, material, build(Analysis, analysis), measured_load=measured_load)]
+    )[0]

@@ -1,0 +1,91 @@
+"""One solved specimen, to ask further questions of."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fesed.arrays import Floats
+from fesed.errors import SolveError
+from fesed.io.atomic import replacing
+from fesed.materials.material import Material
+from fesed.records import build
+from fesed.specimens.base import Specimen
+from fesed.studies.case import Analysis, Case
+from fesed.studies.inspection import Inspection, lengths_of
+from fesed.studies.plan import solve_key
+from fesed.studies.result import Result
+
+
+class Solution:
+    """The elastic field of a specimen for 1 N, from `solve`.
+
+    Its methods use the field that is there, and refine it only if that misses the tolerance.
+    """
+
+    def __init__(self, inspection: Inspection) -> None:
+        self._inspection = inspection
+
+    @property
+    def result(self) -> Result:
+        """The prediction for the material and criteria that `solve` was given."""
+        return self._inspection.result
+
+    def predict(self, criteria: Any = None, material: Material | None = None) -> Result:
+        """Predict with other `criteria`, or with another `material`; only a different `nu` costs a new solve."""
+        own = self._inspection.case
+        analysis = own.analysis if criteria is None else replace(own.analysis, criteria=criteria)
+        case = replace(own, analysis=analysis, material=material or own.material)
+        return (
+            self._inspection.shared.rows([case])[0]
+            if solve_key(case) == solve_key(own)
+            else Inspection(case).result
+        )
+
+    def ased(self, R0: Any = None, *, with_error: bool = False) -> Any:
+        """W̄ in MPa for 1 N at one control radius or an array of them; by default the material's.
+
+        `with_error` gives a pair, the second being the relative error. Without it, a value that misses the
+        tolerance raises SolveError.
+        """
+        radii = lengths_of("R0", self.predict("ased")["ased"].R0 if R0 is None else R0)
+        energy, error = self._inspection.mean_energy(radii)
+        if with_error:
+            return energy[()], error[()]
+        if (error > 2 * self._inspection.case.analysis.tolerance).any():
+            raise SolveError(
+                f"W̄ at R0 = {radii.ravel()[error.argmax()]:g} has an error of {error.max():.1e}, past the tolerance; "
+                "pass with_error=True to have it anyway"
+            )
+        return energy[()]
+
+    def stress_distance(self, distances: Any = None) -> tuple[Floats, Floats]:
+        """Distances from the hot spot in mm, by default across the ligament, and the opening stress for 1 N."""
+        return self._inspection.path(
+            None if distances is None else lengths_of("distance", distances, "not negative")
+        )
+
+    def stress(self, x: Any, y: Any) -> Floats:
+        """σxx, σyy and σxy for 1 N, on a last axis, at points in the specimen's own axes; NaN outside it.
+
+        The mesh is graded for the notch, and no tolerance applies far from it.
+        """
+        return self._inspection.stress(
+            *np.broadcast_arrays(lengths_of("x", x, "any"), lengths_of("y", y, "any"))
+        )
+
+    def to_vtu(self, path: str | os.PathLike[str]) -> None:
+        """Write the displacement, stress and energy density for 1 N, for ParaView."""
+        from fesed.io.fields import write_fields
+
+        with replacing(path) as temporary:
+            write_fields(self._inspection, temporary)
+
+    def __repr__(self) -> str:
+        return repr(self.result).replace("<Result", f"<Solution of {self.result.case.specimen.kind},", 1)
+
+
+def solve(specimen: Specimen, material: Material, **analysis: Any) -> Solution:
+    """Solve a specimen by finite elements and keep the field. The keywords are those of `Analysis`."""
+    return Solution(Inspection(Case(specimen, material, build(Analysis, analysis))))

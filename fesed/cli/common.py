@@ -1,0 +1,71 @@
+"""What the commands that run a study share: their options, progress and output."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from fesed.studies.findings import Findings
+
+_OPTIONS = [
+    click.argument("case", type=click.Path(path_type=Path)),
+    click.option("--json", "as_json", is_flag=True, help="Print only JSON."),
+    click.option(
+        "--out",
+        type=click.Path(path_type=Path),
+        metavar="DIR",
+        help="Write results.csv, results.json, report.html and figures.",
+    ),
+    click.option(
+        "--vtu",
+        is_flag=True,
+        help="Add the fields for 1 N, for ParaView. Without --out, all goes to CASE-results.",
+    ),
+]
+
+
+def study_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The argument and options of a command that runs a case file."""
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def output_folder(case: Path, out: Path | None, vtu: bool) -> Path | None:
+    """Where files go, if any are asked for."""
+    return out or (case.with_name(f"{case.stem}-results") if vtu else None)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    """On a terminal, a callback (done, total) that draws a bar on standard error."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = (BarColumn(), MofNCompleteColumn(), "rows, left:", TimeRemainingColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def finish(findings: "Findings", as_json: bool, out: Path | None) -> None:
+    """Print the findings, and exit with status 1 if a row failed."""
+    if as_json:
+        from fesed.io.results import write_json
+
+        write_json(findings, sys.stdout)
+    else:
+        from fesed.report.terminal import findings_text
+
+        click.echo(findings_text(findings))
+        if out:
+            click.echo(f"\nReport: {out / 'report.html'}")
+    if any(row.failure for row in findings.rows):
+        sys.exit(1)

@@ -1,0 +1,142 @@
+"""The case file: one study in TOML."""
+
+import os
+import tomllib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fesed.errors import InputError, Notice, located, suggest
+from fesed.io.case_materials import MaterialReader
+from fesed.io.text import read_text
+from fesed.materials.material import Material
+from fesed.records import build, check_keys, keys
+from fesed.specimens.base import Specimen
+from fesed.specimens.kinds import column_keys, from_table, kind_of, overridden
+from fesed.studies.case import Analysis, Case
+
+_TABLES = ("material", "materials", "specimen", "analysis", "tests")
+_TEST_KEYS = ("file", "sheet", "columns", "decimal", "encoding")
+
+
+@dataclass(frozen=True)
+class Study:
+    """The checked `cases` of a case file, and what its readers had to say."""
+
+    path: Path
+    cases: Sequence[Case]
+    notices: tuple[Notice, ...]
+
+
+def read_tables(path: Path) -> dict[str, Any]:
+    """The file's tables, unchecked but for their names."""
+    text = read_text(path)
+    with located(path):
+        try:
+            tables = tomllib.loads(text)
+        except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+            line = str(error).partition("at line ")[2].partition(",")[0]
+            shown = f" in {text.split(chr(10))[int(line) - 1].strip()!r:.80}" if line.isdigit() else ""
+            raise InputError(
+                f"{error}{shown}; TOML needs straight quotes round text and round a number with its unit, "
+                "a decimal point, and / in paths"
+            ) from None
+        check_keys(tables, _TABLES)
+        for name, table in tables.items():
+            if not isinstance(table, dict):
+                raise InputError(
+                    f"{name} = {table!r:.60} is not a table; write [{name}] on a line above its keys"
+                )
+        if "specimen" not in tables:
+            raise InputError("[specimen] is missing; add it, with a kind and its dimensions")
+    return tables
+
+
+def _beside(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """A specimen's table whose file is relative to `folder`."""
+    return {**table, "file": folder / table["file"]} if isinstance(table.get("file"), str) else dict(table)
+
+
+def read_specimen(path: str | os.PathLike[str]) -> Specimen:
+    """The `[specimen]` of a case file."""
+    table = read_tables(Path(path))["specimen"]
+    with located(f"{path}: [specimen]"):
+        return from_table(_beside(table, Path(path).parent))
+
+
+def _materials(tables: Mapping[str, Any], reader: MaterialReader) -> dict[str | None, Material]:
+    if ("material" in tables) == ("materials" in tables) or tables.get("materials") == {}:
+        raise InputError("give either [material], or several [materials.NAME]")
+    materials = {}
+    for name, table in ({None: tables["material"]} if "material" in tables else tables["materials"]).items():
+        with located(_heading(name)):
+            materials[name] = build(Material, reader.numbers(table))
+    return materials
+
+
+def _heading(name: str | None) -> str:
+    return "[material]" if name is None else f'[materials."{name}"]'
+
+
+def _material_for(name: str | None, materials: Mapping[str | None, Material]) -> tuple[str | None, Material]:
+    if None in materials:
+        return name, materials[None]
+    if name is None and len(materials) == 1:
+        return next(iter(materials.items()))
+    if name not in materials:
+        what = "no material is named" if name is None else f"material {name!r} is unknown"
+        raise InputError(f"{what}. {suggest(name, map(str, materials))}")
+    return name, materials[name]
+
+
+def cases_of_tests(
+    path: Path,
+    specimen: Mapping[str, Any],
+    materials: Mapping[str | None, Material],
+    analysis: Analysis,
+    notices: list[Notice],
+    **options: Any,
+) -> Iterator[Case]:
+    """A case for each row of a table of tests, whose columns override the `specimen` table."""
+    from fesed.io.campaign import read_campaign
+
+    campaign = read_campaign(path, column_keys(specimen), **options)
+    notices += campaign.notices
+    for row in campaign.rows:
+        with located(f"{path}: row {row.line}" + (f" ({row.id})" if row.id else "")):
+            name, material = _material_for(row.material, materials)
+            own = from_table(overridden(specimen, _beside(row.specimen, path.parent)))
+            labels = {"id": row.id, "material_name": name, "group": row.group}
+            yield Case(own, material, analysis, measured_load=row.load, extra=row.extra, **labels)  # type: ignore[arg-type]
+
+
+def read_case(path: str | os.PathLike[str], check: Callable[[Case], object]) -> Study:
+    """Read and check a case file. `check` raises InputError if a case's material lacks what its analysis needs."""
+    path = Path(path)
+    tables, folder = read_tables(path), path.parent
+    with located(path):
+        with located("[specimen]"):
+            specimen = _beside(tables["specimen"], folder)
+            check_keys(specimen, ["kind", *keys(kind_of(specimen))])
+        with located("[analysis]"):
+            analysis = build(Analysis, tables.get("analysis", {}))
+        reader = MaterialReader(folder, specimen)
+        materials, notices = _materials(tables, reader), reader.notices
+        if "tests" in tables:
+            with located("[tests]"):
+                options = dict(tables["tests"])
+                check_keys(options, _TEST_KEYS)
+                if not isinstance(file := options.pop("file", None), str):
+                    raise InputError(f'file = {file!r} names no table; write file = "tests.csv"')
+            cases = list(cases_of_tests(folder / file, specimen, materials, analysis, notices, **options))
+        else:
+            with located("[specimen]"):
+                one = from_table(specimen)
+            cases = [
+                Case(one, material, analysis, material_name=name) for name, material in materials.items()
+            ]
+        for case in {(case.material_name, case.specimen.thickness): case for case in cases}.values():
+            with located(_heading(None if None in materials else case.material_name)):
+                check(case)
+    return Study(path, cases, tuple(notices))

@@ -1,0 +1,110 @@
+"""The material tables of a case file, with the curves that they name."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from fesed.errors import InputError, Notice, located
+from fesed.materials.equivalent import EMC, FMC
+from fesed.materials.material import Material
+from fesed.records import check_keys, keys
+from fesed.specimens.kinds import from_table
+
+
+class MaterialReader:
+    """Turns tables that name curves into tables of numbers, and gathers the curves' `notices`."""
+
+    def __init__(self, folder: Path, specimen: Mapping[str, Any]) -> None:
+        self._folder, self._specimen = folder, specimen
+        self.notices: list[Notice] = []
+
+    def _source(self, key: str, entry: Any) -> tuple[Path, dict[str, Any]]:
+        options = dict(entry) if isinstance(entry, Mapping) else {"file": entry}
+        if not isinstance(name := options.pop("file", None), str):
+            raise InputError(
+                f'{key} = {entry!r} names no file; write {key} = "tensile.csv" or {{ file = "tensile.csv", ... }}'
+            )
+        return self._folder / name, options
+
+    def _note(self, path: Path, notices: tuple[Notice, ...]) -> None:
+        self.notices += [replace(notice, message=f"{path.name}: {notice.message}") for notice in notices]
+
+    def _means(self, entries: Any) -> dict[str, float]:
+        """The mean properties of one tensile curve or a list of them."""
+        from fesed.io.curves import read_curve
+
+        tests = []
+        for entry in entries if isinstance(entries, list) and entries else [entries]:
+            path, options = self._source("curve", entry)
+            tests.append(read_curve(path, **options))
+            self._note(path, tests[-1].notices)
+        values = {
+            key: [getattr(test, key) for test in tests]
+            for key in ("E", "strength", "yield_strength", "energy", "strain_at_strength")
+        }
+        return {key: fmean(found) for key, found in values.items() if None not in found}
+
+    def _toughness(self, entry: Any, changes: Any) -> float:
+        """The FMC's toughness, from the load curve of the case's specimen with a crack and with `changes`."""
+        from fesed.io.curves import read_loading
+        from fesed.materials.loading import fictitious_load
+        from fesed.studies.toughness import apparent_toughness
+
+        path, options = self._source("cracked_curve", entry)
+        curve, _ = read_loading(path, **options)
+        self._note(path, curve.notices)
+        with located("specimen"):
+            if not isinstance(changes, Mapping):
+                raise InputError(f"{changes!r} is not a table; write specimen = {{ depth = ... }}")
+            base = {} if "kind" in changes else self._specimen
+            return apparent_toughness(
+                from_table({**base, **changes, "radius": 0}), fictitious_load(curve.x, curve.y)
+            )
+
+    def _emc(self, table: Any) -> Any:
+        check_keys(table, [*keys(EMC), "curve"])
+        if "curve" not in table:
+            return table
+        if others := [key for key in table if key != "curve"]:
+            raise InputError(f"curve and {', '.join(others)} are both given; keep one")
+        return {"energy": self._means(table["curve"])["energy"]}
+
+    def _fmc(self, table: Any, inherited: dict[str, float]) -> Any:
+        check_keys(table, [*keys(FMC), "curve", "cracked_curve", "specimen"])
+        table = dict(table)
+        for curve, rivals in (
+            ("curve", {"strength", "E", "energy", "strain"}),
+            ("cracked_curve", {"toughness"}),
+        ):
+            if curve in table and rivals & set(table):
+                raise InputError(
+                    f"{curve} and {', '.join(sorted(rivals & set(table)))} are both given; keep one"
+                )
+        if "cracked_curve" in table:
+            table["toughness"] = self._toughness(table.pop("cracked_curve"), table.pop("specimen", {}))
+        means = (
+            self._means(table.pop("curve"))
+            if "curve" in table
+            else inherited
+            if set(table) <= {"toughness"}
+            else {}
+        )
+        return table | ({"energy": means["energy"], "strain": means["strain_at_strength"]} if means else {})
+
+    def numbers(self, table: Any) -> dict[str, Any]:
+        """A material's table with no curve left in it. Keys that are given come before a curve's values."""
+        check_keys(table, [*keys(Material), "curve"])
+        table = dict(table)
+        means = self._means(table.pop("curve")) if "curve" in table else {}
+        if means:
+            measured = {key: means[key] for key in ("E", "strength", "yield_strength") if key in means}
+            table = measured | {"emc": {"energy": means["energy"]}, "fmc": {}} | table
+        if "emc" in table:
+            with located("emc"):
+                table["emc"] = self._emc(table["emc"])
+        if "fmc" in table:
+            with located("fmc"):
+                table["fmc"] = self._fmc(table["fmc"], means)
+        return table

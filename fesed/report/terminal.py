@@ -1,0 +1,46 @@
+"""Findings as plain text."""
+
+import io
+import re
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from fesed.report.tables import TextTable, failure_lines, tables, warning_lines
+from fesed.studies.findings import Findings
+
+
+def _printable(text: str) -> str:
+    """Users' text with nothing in it that a terminal would act on."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+
+
+def table_text(table: TextTable) -> str:
+    """One table, as wide as it needs to be: no digit is ever cut off."""
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, heading in enumerate(table.headings):
+        grid.add_column(
+            Text(_printable(heading)), justify="left" if index < table.labels else "right", no_wrap=True
+        )
+    for row in table.rows:
+        grid.add_row(*(Text(_printable(cell)) for cell in row))
+    Console(file=(text := io.StringIO()), width=10_000, color_system=None, force_jupyter=False).print(grid)
+    return "\n".join(
+        [
+            _printable(table.title),
+            *map(str.rstrip, text.getvalue().splitlines()),
+            *map(_printable, table.notes),
+        ]
+    )
+
+
+def findings_text(findings: Findings, most: int = 200) -> str:
+    """The tables, then each warning once, then the failures."""
+    remarks = [f"warning: {line}" for line in warning_lines(findings)] + [
+        f"failed: {line}" for line in failure_lines(findings)
+    ]
+    return "\n\n".join(
+        [*map(table_text, tables(findings, most)), "\n".join(map(_printable, remarks))]
+    ).rstrip()
