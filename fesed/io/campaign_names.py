@@ -27,8 +27,8 @@ _KEYS: dict[str, tuple[str | None, str]] = {
         "hochstkraft hoechstkraft maximalkraft kraftmaximum maximallast carga",
     ),
     "width": (LENGTH, "width breite probenbreite w"),
-    "thickness": (LENGTH, "thickness dicke probendicke"),
-    "radius": (LENGTH, "radius rho r kerbradius rootradius tipradius"),
+    "thickness": (LENGTH, "thickness thk dicke probendicke"),
+    "radius": (LENGTH, "radius radii rho r kerbradius rootradius tipradius"),
     "depth": (LENGTH, "depth tiefe kerbtiefe notchlength cracklength crackdepth risslange"),
     "angle": (ANGLE, "angle openingangle 2alpha winkel kerbwinkel offnungswinkel oeffnungswinkel"),
     "span": (LENGTH, "span supportspan outerspan spanlength stutzweite stuetzweite auflagerabstand"),
@@ -146,6 +146,8 @@ def resembles(
     for name, key in names.items():
         usable = (key in specimen_keys or key == "load") and key not in taken
         if usable and len(name) > 2 and (name in parts or core.startswith(name) or core.endswith(name)):
+            return key
+        if usable and len(core) > 2 and name.startswith(core):  # cut short, as in `rad.`
             return key
         if usable and len(name) > 4 and any(_misspelt(part, name) for part in parts):
             return key

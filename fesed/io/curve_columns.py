@@ -55,7 +55,7 @@ class Channel(NamedTuple):
 @lru_cache(maxsize=4096)
 def _text(heading: Heading) -> str:
     """The words of a heading. Brackets that hold no unit, as in `Strain (Extension)`, are part of them."""
-    return " ".join(words(heading.name if heading.kind else heading.text))
+    return " ".join(words(heading.text if heading.kind is None else heading.name))
 
 
 def _channel(column: int, heading: Heading, role: str, unit: str | None) -> Channel:
@@ -69,7 +69,7 @@ def _stated_unit(heading: Heading) -> str | None:
     """The unit, unless the brackets hold a remark such as `(Strain 1)`."""
     if heading.unit is None and re.search(r"[(\[][-1][)\]]$", heading.text):
         return "mm/mm"
-    text = "" if heading.kind else " ".join(words(heading.unit or ""))
+    text = " ".join(words(heading.unit or "")) if heading.kind is None else ""
     remark = any(pattern.search(text) for pattern in (_GAUGE, _CROSSHEAD, _TRAVEL, _REMARK))
     return None if remark else heading.unit
 

@@ -26,7 +26,7 @@ _NAMES = {
     r"(?: at the start position)?|distance between grips",
     "length": r"length|lange",
 }
-_PATTERNS = {key: re.compile(rf"{_BEFORE}(?:{names})(?: [a-z] ?[0o]?)?") for key, names in _NAMES.items()}
+_PATTERNS = {key: re.compile(rf"{_BEFORE}(?:{names})(?: [a-z] ?[0oe]?)?") for key, names in _NAMES.items()}
 _VALUE = re.compile(r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*[(\[]?([^()\[\]]{0,12}?)[)\]]?")
 _OTHER_TESTS = {
     "bending": re.compile(
@@ -85,7 +85,7 @@ def _beside(line: int, cells: Sequence[str], separator: str) -> Iterator[Stated]
     """Dimensions written as a name, then a value and a unit."""
     if separator in (WIDE, SPACE):
         cells = [" ".join(cells)]
-    parts = [part.strip(' "#') for cell in cells for part in re.split(r"[:=;\t]|, ", cell)]
+    parts = [part.strip(' "#') for cell in cells for part in re.split(r"[:=;\t]|, (?=[^,]*[:=])", cell)]
     parts = [
         piece for part in parts if part for piece in re.split(r"(?<=[^\d\s])\s+(?=\d[\d.,]*\s*\D*2?$)", part)
     ]

@@ -110,7 +110,7 @@ def _doubts(curve: Loading) -> Iterator[Notice]:
             f"the curve bends early, so E depends on where it is fitted (here {where}); "
             "the option elastic_range sets that",
         )
-    if not 5e-5 < curve.y[-1] / E < 0.2 or E > 1.3e6:
+    if not 5e-4 < curve.y[-1] / E < 0.2 or E > 1.3e6:
         yield Notice(
             "implausible-modulus",
             f"E = {E:.4g} MPa is unusual beside a strength of {curve.y[-1]:.4g} MPa; check the units, "

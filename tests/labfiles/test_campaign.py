@@ -119,6 +119,7 @@ def test_parameters_and_text_keys(read):
         ("id,radius,Bruch (kN)\nA,1,2\n", "Did you mean 'load'"),
         ("id,notch width,load\nA,1,2\n", "'notch width' is not recognised"),
         ("id,load span,load\nA,1,2\n", "'load span' is not recognised"),
+        ("id,rad.,load\nA,1,2\n", "Did you mean 'radius'"),
         ("id,b,load\nA,1,2\n", "'b' could be the thickness, the width"),
         ("id,inclination,load\nA,1,2\n", "inclination, which this kind"),
         ("load,Pmax\n1,2\n", "could both be the load"),

@@ -165,3 +165,14 @@ def test_load_curve_of_a_cracked_beam(write, sign):
     displacement, load = read_load_curve(write(text))
     assert [displacement[0], load[0], displacement[-1], load[-1]] == pytest.approx([0, 0, 2.5, 1760])
     assert fictitious_load(displacement, load) == pytest.approx(2 * 1.52 * 40 * 50 / 2.5)
+
+
+@pytest.mark.parametrize("name", ["Strain%", "% Strain", "strain_pct", "Strain / %", "ε [%]"])
+def test_per_cent_in_a_heading_is_a_stated_unit(write, name):
+    result = read_curve(write(PLAIN.replace("strain (%)", name), "utf-8"))
+    assert (numbers(result), codes(result)) == (pytest.approx(EXPECTED), set())
+
+
+def test_a_ratio_labelled_as_per_cent_is_reported(write):
+    text = "strain (%),stress (MPa)\n" + rows("{:.4f},{:.4f}", STRAIN, STRESS)
+    assert "implausible-modulus" in codes(read_curve(write(text)))

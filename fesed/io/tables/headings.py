@@ -58,6 +58,8 @@ _GREEK = str.maketrans(
 
 def words(text: str) -> list[str]:
     """The words of a name, without case, accents or punctuation; Greek symbols are spelled out."""
+    if text.isascii():
+        return re.findall("[a-z0-9]+", text.lower())
     plain = unicodedata.normalize("NFKD", text).casefold().translate(_GREEK)
     return re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)))
 
@@ -67,6 +69,7 @@ def fold(text: str) -> str:
     return "".join(words(text))
 
 
+@lru_cache(maxsize=4096)
 def _lookup(unit: str) -> tuple[str, str] | None:
     if unit in ("mN", "MN"):
         return FORCE, unit
@@ -132,9 +135,11 @@ def heading(cell: str) -> Heading:
     if len(text) > 120:
         return Heading(text, text)
     match = _BRACKETED.fullmatch(text)
-    if match and match[1] and (kind_of(match[2]) or not match[3]):
+    if match and match[1] and (_lookup(match[2]) or not match[3]):
         return Heading(text, f"{match[1]} {match[3]}".strip(), bare_unit(match[2]))
+    if text.startswith("%") and text[1:].strip():
+        return Heading(text, text[1:].strip(), "%")
     for gap in _SEPARATOR.finditer(text):
-        if gap.start() and kind_of(text[gap.end() :]):
+        if gap.start() and _lookup(text[gap.end() :]):
             return Heading(text, text[: gap.start()], text[gap.end() :])
     return Heading(text, text)

@@ -106,6 +106,8 @@ class _Found(NamedTuple):
 
 def is_unit_row(cells: Sequence[str]) -> bool:
     """Whether a row holds units rather than values."""
+    if any(cell[:1].isdecimal() and cell != "1" and is_number(cell) for cell in cells):
+        return False
     stated = [unit for cell in cells if (unit := bare_unit(cell))]
     known = sum(kind_of(unit) is not None for unit in stated)
     dashes = any(cell.strip() in ("[-]", "(-)", "[1]", "(1)") for cell in cells)
@@ -128,8 +130,8 @@ def _with_units(cells: list[str], units: Row, spaced: bool) -> list[Heading]:
 def _headings(rows: list[Row], at: int, separator: str) -> tuple[list[Heading], int]:
     """The headings in `rows[at]` with the units below or above them, and the index of their last row."""
     cells = list(rows[at][1])
-    if cells[0].startswith(("#", "%")) and cells[0].strip("#% ") and kind_of(cells[0]) is None:
-        cells[0] = cells[0].lstrip("#% ")
+    if cells[0].startswith("#") and cells[0].strip("# "):
+        cells[0] = cells[0].lstrip("# ")
     elif cells[0] == "#" and separator == SPACE and at + 1 < len(rows) and len(rows[at + 1][1]) < len(cells):
         del cells[0]
     for other in (at + 1, at - 1):
