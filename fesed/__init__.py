@@ -10,6 +10,7 @@ from fesed.version import __version__
 
 if TYPE_CHECKING:
     from fesed.api.calibrate import Calibration, calibrate
+    from fesed.api.export import export
     from fesed.api.figures import (
         plot_energy,
         plot_field,
@@ -60,6 +61,7 @@ __all__ = [
     "__version__",
     "apparent_toughness",
     "calibrate",
+    "export",
     "plot_energy",
     "plot_field",
     "plot_parity",
@@ -81,6 +83,7 @@ _HOMES = {
     "api.figures": "plot_energy plot_field plot_parity plot_radius "
     "plot_specimen plot_stress_distance plot_sweep",
     "api.sweep": "sweep",
+    "api.export": "export",
     "api.predict": "predict",
     "api.results": "Results",
     "api.run": "read_tests run",

@@ -60,10 +60,14 @@ def _last_terms(count: int) -> Floats:
 class Field:
     """Displacements, as monomial coefficients (cells, monomials, levels), on a `model` with its `mirrors`."""
 
-    def __init__(self, model: Mesh, displacement: Points, law: Elasticity, mirrors: list[Mirror]) -> None:
+    def __init__(
+        self, model: Mesh, displacement: Points, law: Elasticity, mirrors: list[Mirror], order: int = 0
+    ) -> None:
         self.model, self.law, self.mirrors = model, law, mirrors
         self.mesh, self.coefficients = unfold(model, displacement, mirrors)
-        self.order, self.levels = basis.degree_of(displacement.shape[1]), displacement.shape[2]
+        self.degree, self.levels = basis.degree_of(displacement.shape[1]), displacement.shape[2]
+        #: The order of accuracy, which is below the degree where two cells stand for a quadrilateral.
+        self.order = order or self.degree
         self.boundary = Boundary(self.mesh)
         #: The model's edge of which each edge of the boundary is an image.
         self.source = model.cell_edges[self.boundary.cell % len(model), self.boundary.side]
@@ -114,7 +118,7 @@ class Field:
 
         `centres` and the cells `seeds` have one entry for each level, and `radii` k.
         """
-        rows, count = len(_distinct(centres)), max(self.order + 1, 4)
+        rows, count = len(_distinct(centres)), max(self.degree + 1, 4)
         discs = rows * len(radii)
         rule = disc_rule(
             self.mesh,
@@ -124,7 +128,7 @@ class Field:
             count,
         )
         cells, cell_of = np.unique(rule.whole_cell, return_inverse=True)
-        ref, weights = basis.rule(2 * self.order)
+        ref, weights = basis.rule(2 * self.degree)
         whole = (self._energies(cells, ref) @ weights)[:, cell_of]
         fans = (
             self._energies(rule.fan_cell, rule.ref.reshape(-1, count**2)).reshape(
@@ -174,7 +178,7 @@ class Field:
         first = stretch[every, half]
         half += (first[:, 1] <= first[:, 0]) | (t > first[:, 1])
         disc, half = np.nonzero((piece == piece[every, half, None]) & (stretch[..., 1] > stretch[..., 0]))
-        x, w = gauss(self.order + 3)
+        x, w = gauss(self.degree + 3)
         start, end = stretch[disc, half].T[..., None]
         t = start + (end - start) * x
         step = jet(curves[half // 2], t)[1] * (end - start) * w

@@ -15,7 +15,7 @@ from fesed.fem.gmsh_session import session
 from fesed.fem.mesh import Mesh
 from fesed.fem.meshing import mesh_geometry
 from fesed.fem.places import with_vertices
-from fesed.fem.seams import components
+from fesed.fem.seams import check_one_piece
 from fesed.specimens.base import Specimen, Standard
 from fesed.specimens.conditions import Load, Support
 from fesed.specimens.own import Custom
@@ -92,17 +92,6 @@ def _own_geometry(specimen: Custom, fineness: float) -> tuple[Mesh, tuple[Points
             return mesh_geometry(gmsh, 1.0 if unit else specimen._mm_per_unit, None, fineness)
 
 
-def check_one_piece(mesh: Mesh) -> None:
-    """Refuse a mesh whose cells do not all hang together by their sides."""
-    count, label = components(len(mesh), *(mesh.edge_sides // 3))
-    if count > 1:
-        at = mesh.corners[label == np.bincount(label).argmin()].mean()
-        raise InputError(
-            f"the part is in {count} loose pieces, the smallest round ({at.real:.6g}, {at.imag:.6g}); "
-            "join them so that they share curves or nodes, or keep only one"
-        )
-
-
 def _points(conditions: Sequence[Support | Load]) -> list[complex]:
     """The locations that must be vertices: points, and the ends of segments that are held."""
     points = [complex(*condition.on) for condition in conditions if isinstance(condition.on, tuple)]
@@ -127,7 +116,7 @@ def build_part(specimen: Specimen, fineness: float = 1.0) -> Part:
     assert isinstance(specimen, Custom)
     notices: tuple[Notice, ...] = ()
     if specimen._suffix in (".msh", ".inp"):
-        from fesed.fem.foreign import own_mesh
+        from fesed.fem.own_mesh import own_mesh
 
         mesh, doubt, notices = own_mesh(specimen)
     else:

@@ -5,6 +5,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from fesed.arrays import Ints, Points
+from fesed.errors import InputError
 from fesed.fem.basis import NEXT
 from fesed.fem.mesh import Mesh, cross, dot
 from fesed.fem.restraints import Mirror
@@ -15,6 +16,17 @@ def components(count: int, first: Ints, second: Ints) -> tuple[int, Ints]:
     return connected_components(
         coo_array((np.ones(len(first)), (first, second)), shape=(count, count)), directed=False
     )
+
+
+def check_one_piece(mesh: Mesh) -> None:
+    """Refuse a mesh whose cells do not all hang together by their sides."""
+    count, label = components(len(mesh), *(mesh.edge_sides // 3))
+    if count > 1:
+        at = mesh.corners[label == np.bincount(label).argmin()].mean()
+        raise InputError(
+            f"the part is in {count} loose pieces, the smallest round ({at.real:.6g}, {at.imag:.6g}); "
+            "join them so that they share curves or nodes, or keep only one"
+        )
 
 
 def cut_open(mesh: Mesh, pairs: Ints) -> Mesh:

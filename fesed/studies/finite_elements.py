@@ -167,14 +167,10 @@ def _accuracy_warnings(case: Case, need: Need, error: float, site: Site, length:
             f"the error of {need.criterion} is {error:.1e}, {error / tolerance:.3g} times the tolerance",
         )
     if math.isnan(error):
-        from fesed.fem.foreign import coarseness
+        from fesed.fem.own_solution import coarseness
 
         yield _NO_ESTIMATE
-        if (
-            ratio := coarseness(
-                site, length * (0.5 if need.plain == "tcd-point" else 1), need.plain == "ased"
-            )
-        ) > 1:
+        if (ratio := coarseness(site, length * (0.5 if need.plain == "tcd-point" else 1))) > 1:
             yield Notice(
                 "coarse-mesh",
                 f"the mesh is too coarse for {need.criterion}; make it {ratio:.2g} times finer at the notch",

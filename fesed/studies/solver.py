@@ -92,11 +92,14 @@ class Solver:
         if not self.found.sites:
             self.smallest = min(self.smallest, smallest)
             if isinstance(self.specimen, Solved):
-                from fesed.fem.foreign import own_solution
+                from fesed.fem.own_solution import law_warnings, own_solution
 
                 field, marks, self.notices = own_solution(self.specimen, self.law)
                 self._check_size(largest, field.mesh.extent)
                 self.found = own_sites(field, marks, self.specimen.notches)
+                self.notices += tuple(
+                    law_warnings(max(self.found.sites, key=lambda s: 0 if s.peak is None else s.peak[0]))
+                )
             else:
                 self._begin(largest)
         elif (

@@ -1,0 +1,22 @@
+"""A specimen for another solver."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from fesed.io.export import export_case
+from fesed.materials.material import Material
+from fesed.records import build
+from fesed.specimens.base import Specimen
+from fesed.studies.case import Analysis, Case
+
+
+def export(
+    specimen: Specimen, material: Material, folder: str | os.PathLike[str], **analysis: Any
+) -> list[Path]:
+    """Write a catalogue specimen as `model.msh` and as a deck for 1 N, `model.inp`, that CalculiX runs.
+
+    `mesh.toml` holds the supports and loads of the mesh, and `solved.toml` assesses the deck's `model.frd`.
+    No file is replaced. The keywords are those of `Analysis`.
+    """
+    return export_case(Case(specimen, material, build(Analysis, analysis)), Path(folder))

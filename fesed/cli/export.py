@@ -1,0 +1,31 @@
+"""`fesed export`: a specimen for another solver."""
+
+from pathlib import Path
+
+import click
+
+from fesed.errors import InputError
+
+
+@click.command()
+@click.argument("case", type=click.Path(path_type=Path))
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--row", type=int, default=1, show_default=True, help="Which row of a table or sweep, from 1.")
+def export(case: Path, folder: Path, row: int) -> None:
+    """Write a specimen's mesh and loads for another solver.
+
+    DIR gets model.msh, a CalculiX and Abaqus deck model.inp for 1 N, and case files that read them back.
+    No file is replaced.
+    """
+    from fesed.io.case import read_case
+    from fesed.io.export import export_case
+    from fesed.studies.case import Case
+    from fesed.studies.plan import needs
+
+    cases = read_case(case, needs).cases
+    if not 1 <= row <= len(cases):
+        raise InputError(f"--row {row} is not in {case}; give 1 to {len(cases)}")
+    if not isinstance(chosen := cases[row - 1], Case):
+        raise InputError(f"row {row} of {case} is not a valid specimen; choose another with --row")
+    click.echo("Wrote " + ", ".join(map(str, export_case(chosen, folder))))
+    click.echo(f"Next, in {folder}: ccx model && fesed run solved.toml")
