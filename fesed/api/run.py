@@ -16,6 +16,7 @@ from fesed.specimens.base import Specimen
 from fesed.studies.campaign import run_cases
 from fesed.studies.case import Analysis, Case
 from fesed.studies.plan import needs
+from fesed.studies.workers import Workers
 
 PathLike = str | os.PathLike[str]
 
@@ -52,6 +53,10 @@ def run(
     *,
     out: PathLike | None = None,
     vtu: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    executor: Any = None,
+    timeout: float | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Results:
     """Predict every row of a case file, or any cases. A row that fails has a `failure`, and the rest go on.
@@ -72,8 +77,9 @@ def run(
     with (
         nullcontext() if out is None else OutputFolder(out, path) as folder,
         located(path) if path else nullcontext(),
+        Workers(jobs, scheduler, executor, timeout) as workers,
     ):
-        rows = run_cases(cases, progress and (lambda done: progress(done, len(cases))))
+        rows = run_cases(cases, progress and (lambda done: progress(done, len(cases))), workers)
         results = Results(rows, notices, path.stem if path else Results.title)
         if folder:
             write_folder(results, folder, vtu)

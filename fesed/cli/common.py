@@ -25,6 +25,13 @@ _OPTIONS = [
         is_flag=True,
         help="Add the fields for 1 N, for ParaView. Without --out, all goes to CASE-results.",
     ),
+    click.option(
+        "--jobs", type=int, metavar="N", help="Worker processes. By default all cores, if the work repays it."
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Solve on a Dask cluster, such as tcp://host:8786."),
+    click.option(
+        "--timeout", type=float, metavar="SECONDS", help="Fail a solve that takes longer. By default 600."
+    ),
 ]
 
 

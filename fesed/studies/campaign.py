@@ -8,6 +8,7 @@ from fesed.studies.case import Case
 from fesed.studies.closed_form import closed_form_row
 from fesed.studies.plan import solve_key
 from fesed.studies.result import Result
+from fesed.studies.workers import Lost, Workers
 
 
 class Outcome(NamedTuple):
@@ -41,14 +42,19 @@ def attempt(cases: Sequence[Case]) -> list[Outcome]:
         return [Outcome(Result(cases[0], failure=why), isinstance(error, InputError))]
 
 
-def run_cases(cases: Sequence[Case], progress: Callable[[int], None] | None = None) -> list[Result]:
+def run_cases(
+    cases: Sequence[Case], progress: Callable[[int], None] | None = None, workers: Workers | None = None
+) -> list[Result]:
     """A row for each case, in order. If every one is bad input, that is raised."""
     groups: dict[Hashable, list[int]] = {}
     for index, case in enumerate(cases):
         groups.setdefault(solve_key(case), []).append(index)
     outcomes: dict[int, Outcome] = {}
-    for indices in groups.values():
-        outcomes.update(zip(indices, attempt([cases[i] for i in indices]), strict=True))
+    members = list(groups.values())
+    for task, found in (workers or Workers(1)).map(attempt, [[cases[i] for i in group] for group in members]):
+        if isinstance(found, Lost):
+            found = [Outcome(Result(cases[i], failure=found.reason)) for i in members[task]]
+        outcomes.update(zip(members[task], found, strict=True))
         if progress:
             progress(len(outcomes))
     if outcomes and all(outcome.refused for outcome in outcomes.values()):
