@@ -44,24 +44,24 @@ def _strain_rows(law: Elasticity, by_x: Floats, by_y: Floats) -> Floats:
 
 
 class Stiffness:
-    """The matrices of a mesh for any order up to `order`.
+    """The matrices of some `cells` of a mesh for any order up to `order`.
 
     A straight cell's is a combination of fixed reference matrices. Curved cells are integrated once, at the
     highest order, of which the others are submatrices.
     """
 
-    def __init__(self, mesh: Mesh, law: Elasticity, order: int) -> None:
-        self.order, self.curved = order, np.flatnonzero(mesh.curved)
-        by_xi, by_eta = mesh.shape[:, 1], mesh.shape[:, 2]
+    def __init__(self, mesh: Mesh, cells: Ints, law: Elasticity, order: int) -> None:
+        self.order, self.curved = order, np.flatnonzero(mesh.curved[cells])
+        by_xi, by_eta = mesh.shape[cells, 1:3].T
         with np.errstate(all="ignore"):
             inverse = 1j * np.column_stack([-by_eta, by_xi]) / np.sqrt(np.abs(cross(by_xi, by_eta)))[:, None]
         rows = _strain_rows(law, inverse.real, inverse.imag).transpose(0, 2, 1, 3).reshape(-1, 4, 3)
         self.factors = (rows @ rows.transpose(0, 2, 1)).reshape(-1, 16)
 
         ref, weights, gradients = _curved_rule(order)
-        by_xi, by_eta = mesh.tangents(self.curved, ref)
+        by_xi, by_eta = mesh.tangents(cells[self.curved], ref)
         jacobian = cross(by_xi, by_eta)
-        corners = mesh.corners[self.curved]
+        corners = mesh.corners[cells[self.curved]]
         folded = (
             jacobian * cross(corners[:, 1:2] - corners[:, :1], corners[:, 2:] - corners[:, :1]) <= 0
         ).any(axis=1)
