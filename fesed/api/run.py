@@ -1,18 +1,22 @@
 """Whole studies: a case file, a table of tests, or any cases."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import nullcontext
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack, nullcontext
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from fesed.api.progress import Progress, progress_bar
 from fesed.api.results import Results, write_folder
 from fesed.errors import InputError, Notice, located
 from fesed.io.case import cases_of_tests, read_case
 from fesed.io.folder import OutputFolder
+from fesed.io.store import RowStore
 from fesed.materials.material import Material
 from fesed.records import as_table, build
 from fesed.specimens.base import Specimen
+from fesed.studies.axes import LIMIT
 from fesed.studies.campaign import run_cases
 from fesed.studies.case import Analysis, Case
 from fesed.studies.plan import needs
@@ -48,6 +52,48 @@ def read_tests(
     return cases
 
 
+def checked_cases(given: Any) -> list[Case]:
+    """Any iterable of cases as a list, refused once it passes the limit on rows."""
+    cases = list(islice(given, LIMIT)) if isinstance(given, Iterable) else [given]
+    if len(cases) == LIMIT:
+        raise InputError(f"there are more cases than the limit of {LIMIT - 1:,}; split the study")
+    if not isinstance(given, Iterable) or not all(isinstance(case, Case) for case in cases):
+        raise InputError(f"{given!r:.60} holds no cases; give a list of fesed.Case(specimen, material)")
+    return cases
+
+
+def run_study(
+    cases: Sequence[Case],
+    notices: tuple[Notice, ...],
+    path: Path | None,
+    workers: Workers,
+    out: PathLike | None,
+    vtu: bool,
+    progress: Progress | bool | None,
+) -> Results:
+    """Predict the cases of a script, or of the case file at `path`, resuming what `out` holds."""
+    if vtu and out is None:
+        raise InputError("vtu needs a folder to write to; give out too")
+    with nullcontext() if path is None else located(path):
+        for case in cases:
+            if case.invalid is None:
+                needs(case)
+    with ExitStack() as kept:
+        with ExitStack() as solving:
+            solving.enter_context(workers)
+            folder = None if out is None else kept.enter_context(OutputFolder(out, path))
+            store = solving.enter_context(RowStore(folder)) if folder else None
+            tell = solving.enter_context(progress_bar()) if progress is True else progress or None
+            if path:
+                solving.enter_context(located(path))
+            rows = run_cases(cases, tell and (lambda done: tell(done, len(cases))), workers, store)
+        results = Results(rows, notices, path.stem if path else Results.title)
+        if folder:
+            write_folder(results, folder, vtu)
+            folder.tidy()
+    return results
+
+
 def run(
     study: PathLike | Iterable[Case],
     *,
@@ -57,31 +103,26 @@ def run(
     scheduler: str | None = None,
     executor: Any = None,
     timeout: float | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | bool | None = True,
 ) -> Results:
     """Predict every row of a case file, or any cases. A row that fails has a `failure`, and the rest go on.
 
-    `out` is a folder for the results, and `vtu` adds the fields to it. `progress` is told how many rows are
-    done, of how many.
+    Parameters
+    ----------
+    out, vtu
+        A folder for the results, and whether to add the fields. Rows are stored there as they finish, and a
+        later run does only what is left.
+    jobs
+        The number of worker processes. By default one for each core, if the work repays starting them.
+    scheduler, executor
+        A Dask scheduler's address; or a `concurrent.futures` executor or Dask client.
+    timeout
+        The seconds after which a solve in a worker fails, by default 600. Giving it puts every solve in one.
+    progress
+        Whether to draw a bar in a terminal or notebook; or a function that is told the rows done, of how many.
     """
-    if vtu and out is None:
-        raise InputError("vtu needs a folder to write to; give out too")
-    path, notices = None, tuple[Notice, ...]()
+    workers = Workers(jobs, scheduler, executor, timeout)
     if isinstance(study, str | os.PathLike):
         read = read_case(study, needs)
-        path, cases, notices = read.path, read.cases, read.notices
-    else:
-        cases = list(study)
-        for case in cases:
-            needs(case)
-    with (
-        nullcontext() if out is None else OutputFolder(out, path) as folder,
-        located(path) if path else nullcontext(),
-        Workers(jobs, scheduler, executor, timeout) as workers,
-    ):
-        rows = run_cases(cases, progress and (lambda done: progress(done, len(cases))), workers)
-        results = Results(rows, notices, path.stem if path else Results.title)
-        if folder:
-            write_folder(results, folder, vtu)
-            folder.tidy()
-    return results
+        return run_study(read.cases, read.notices, read.path, workers, out, vtu, progress)
+    return run_study(checked_cases(study), (), None, workers, out, vtu, progress)

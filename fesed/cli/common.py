@@ -1,15 +1,18 @@
 """What the commands that run a study share: their options, progress and output."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from fesed.api.progress import progress_bar
+
 if TYPE_CHECKING:
     from fesed.studies.findings import Findings
+
+__all__ = ["finish", "output_folder", "progress_bar", "study_options"]
 
 _OPTIONS = [
     click.argument("case", type=click.Path(path_type=Path)),
@@ -45,21 +48,6 @@ def study_options(command: Callable[..., Any]) -> Callable[..., Any]:
 def output_folder(case: Path, out: Path | None, vtu: bool) -> Path | None:
     """Where files go, if any are asked for."""
     return out or (case.with_name(f"{case.stem}-results") if vtu else None)
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
-    """On a terminal, a callback (done, total) that draws a bar on standard error."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
-
-    columns = (BarColumn(), MofNCompleteColumn(), "rows, left:", TimeRemainingColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def finish(findings: "Findings", as_json: bool, out: Path | None) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fesed
-from fesed.cli.common import finish, output_folder, progress_bar, study_options
+from fesed.cli.common import finish, output_folder, study_options
 
 
 @click.command()
@@ -17,6 +17,4 @@ def run(case: Path, as_json: bool, out: Path | None, vtu: bool, **options: Any) 
     CASE is a TOML file with a material and a specimen, and perhaps a table of tests or a sweep.
     """
     out = output_folder(case, out, vtu)
-    with progress_bar() as progress:
-        results = fesed.run(case, out=out, vtu=vtu, progress=progress, **options)
-    finish(results, as_json, out)
+    finish(fesed.run(case, out=out, vtu=vtu, **options), as_json, out)

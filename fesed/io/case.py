@@ -1,11 +1,12 @@
 """The case file: one study in TOML."""
 
 import os
+import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from fesed.errors import InputError, Notice, located, suggest
 from fesed.io.case_materials import MaterialReader
@@ -14,9 +15,12 @@ from fesed.materials.material import Material
 from fesed.records import build, check_keys, keys
 from fesed.specimens.base import Specimen
 from fesed.specimens.kinds import column_keys, from_table, kind_of, overridden
+from fesed.studies.axes import flattened, read_axes
 from fesed.studies.case import Analysis, Case
+from fesed.studies.sweep import Start, sweep_cases
 
-_TABLES = ("material", "materials", "specimen", "analysis", "tests")
+T = TypeVar("T")
+_TABLES = ("material", "materials", "specimen", "analysis", "tests", "sweep")
 _TEST_KEYS = ("file", "sheet", "columns", "decimal", "encoding")
 
 
@@ -65,13 +69,13 @@ def read_specimen(path: str | os.PathLike[str]) -> Specimen:
         return from_table(_beside(table, Path(path).parent))
 
 
-def _materials(tables: Mapping[str, Any], reader: MaterialReader) -> dict[str | None, Material]:
+def _materials(tables: Mapping[str, Any], read: Callable[[Any], T]) -> dict[str | None, T]:
     if ("material" in tables) == ("materials" in tables) or tables.get("materials") == {}:
         raise InputError("give either [material], or several [materials.NAME]")
     materials = {}
     for name, table in ({None: tables["material"]} if "material" in tables else tables["materials"]).items():
         with located(_heading(name)):
-            materials[name] = build(Material, reader.numbers(table))
+            materials[name] = read(table)
     return materials
 
 
@@ -79,7 +83,7 @@ def _heading(name: str | None) -> str:
     return "[material]" if name is None else f'[materials."{name}"]'
 
 
-def _material_for(name: str | None, materials: Mapping[str | None, Material]) -> tuple[str | None, Material]:
+def _material_for(name: str | None, materials: Mapping[str | None, T]) -> tuple[str | None, T]:
     if None in materials:
         return name, materials[None]
     if name is None and len(materials) == 1:
@@ -88,6 +92,25 @@ def _material_for(name: str | None, materials: Mapping[str | None, Material]) ->
         what = "no material is named" if name is None else f"material {name!r} is unknown"
         raise InputError(f"{what}. {suggest(name, map(str, materials))}")
     return name, materials[name]
+
+
+def _tests(
+    path: Path,
+    specimen: Mapping[str, Any],
+    materials: Mapping[str | None, T],
+    notices: list[Notice],
+    options: Mapping[str, Any],
+) -> Iterator[tuple[str, dict[str, Any], T, dict[str, Any]]]:
+    """For each test: where it stands, the specimen keys that it sets, its material and its labels."""
+    from fesed.io.campaign import read_campaign
+
+    campaign = read_campaign(path, column_keys(specimen), **options)
+    notices += campaign.notices
+    for row in campaign.rows:
+        with located(where := f"{path}: row {row.line}" + (f" ({row.id})" if row.id else "")):
+            name, material = _material_for(row.material, materials)
+        labels = {"id": row.id, "material_name": name, "group": row.group, "extra": row.extra}
+        yield where, _beside(row.specimen, path.parent), material, {**labels, "measured_load": row.load}
 
 
 def cases_of_tests(
@@ -99,16 +122,57 @@ def cases_of_tests(
     **options: Any,
 ) -> Iterator[Case]:
     """A case for each row of a table of tests, whose columns override the `specimen` table."""
-    from fesed.io.campaign import read_campaign
+    for where, changes, material, labels in _tests(path, specimen, materials, notices, options):
+        with located(where):
+            yield Case(from_table(overridden(specimen, changes)), material, analysis, **labels)
 
-    campaign = read_campaign(path, column_keys(specimen), **options)
-    notices += campaign.notices
-    for row in campaign.rows:
-        with located(f"{path}: row {row.line}" + (f" ({row.id})" if row.id else "")):
-            name, material = _material_for(row.material, materials)
-            own = from_table(overridden(specimen, _beside(row.specimen, path.parent)))
-            labels = {"id": row.id, "material_name": name, "group": row.group}
-            yield Case(own, material, analysis, measured_load=row.load, extra=row.extra, **labels)  # type: ignore[arg-type]
+
+def _test_table(tables: Mapping[str, Any], folder: Path) -> tuple[Path, dict[str, Any]]:
+    with located("[tests]"):
+        options = dict(tables["tests"])
+        check_keys(options, _TEST_KEYS)
+        if not isinstance(file := options.pop("file", None), str):
+            raise InputError(f'file = {file!r} names no table; write file = "tests.csv"')
+    return folder / file, options
+
+
+def _axes(path: Path, tables: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """The `[sweep]`, in the order of its lines, which TOML's tables lose if dotted keys are not quoted."""
+    grid = flattened(tables["sweep"])
+    names = re.findall(r"""(?m)^[ \t]*([\w."' -]+)=""", read_text(path))
+    lines = {re.sub(r"""["' ]""", "", name): number for number, name in enumerate(names)}
+    if all(key in lines for key in grid):
+        grid = {key: grid[key] for key in sorted(grid, key=lines.__getitem__)}
+    axes = read_axes(grid, tables["specimen"])
+    if "specimen.file" in axes:
+        axes["specimen.file"] = [os.path.abspath(path.parent / str(name)) for name in axes["specimen.file"]]
+    return axes
+
+
+def _swept(path: Path, tables: Mapping[str, Any], check: Callable[[Case], object]) -> Study:
+    specimen = _beside(tables["specimen"], path.parent)
+    with located("[sweep]"):
+        axes = _axes(path, tables)
+    if "specimen.kind" in axes:
+        specimen["kind"] = axes["specimen.kind"][0]
+    reader, analysis = MaterialReader(path.parent, specimen), tables.get("analysis", {})
+    materials, notices = _materials(tables, reader.numbers), reader.notices
+    rows = [
+        ("[specimen]", dict[str, Any](), table, {"material_name": name}) for name, table in materials.items()
+    ]
+    if "tests" in tables:
+        file, options = _test_table(tables, path.parent)
+        swept = {key.removeprefix("specimen."): 0.0 for key in axes if key.startswith("specimen.parameters.")}
+        rows = list(_tests(file, overridden(specimen, swept), materials, notices, options))
+    starts = []
+    for where, changes, material, labels in rows:
+        if both := next((key for key in changes if f"specimen.{key}" in axes), None):
+            raise InputError(f"{where} gives {both}, and [sweep] sweeps specimen.{both}; remove one of them")
+        heading = _heading(None if None in materials else labels["material_name"])
+        places = {"specimen": where, "material": heading, "analysis": "[analysis]"}
+        starts.append(Start(overridden(specimen, changes), material, analysis, labels, places))
+    cases, more = sweep_cases(starts, axes, check)
+    return Study(path, cases, (*notices, *more))
 
 
 def read_case(path: str | os.PathLike[str], check: Callable[[Case], object]) -> Study:
@@ -118,18 +182,18 @@ def read_case(path: str | os.PathLike[str], check: Callable[[Case], object]) -> 
     with located(path):
         with located("[specimen]"):
             specimen = _beside(tables["specimen"], folder)
-            check_keys(specimen, ["kind", *keys(kind_of(specimen))])
+            if "kind" in specimen or "specimen.kind" not in flattened(tables.get("sweep", {})):
+                check_keys(specimen, ["kind", *keys(kind_of(specimen))])
+        if "sweep" in tables:
+            return _swept(path, tables, check)
         with located("[analysis]"):
             analysis = build(Analysis, tables.get("analysis", {}))
         reader = MaterialReader(folder, specimen)
-        materials, notices = _materials(tables, reader), reader.notices
+        materials = _materials(tables, lambda table: build(Material, reader.numbers(table)))
+        notices = reader.notices
         if "tests" in tables:
-            with located("[tests]"):
-                options = dict(tables["tests"])
-                check_keys(options, _TEST_KEYS)
-                if not isinstance(file := options.pop("file", None), str):
-                    raise InputError(f'file = {file!r} names no table; write file = "tests.csv"')
-            cases = list(cases_of_tests(folder / file, specimen, materials, analysis, notices, **options))
+            file, options = _test_table(tables, folder)
+            cases = list(cases_of_tests(file, specimen, materials, analysis, notices, **options))
         else:
             with located("[specimen]"):
                 one = from_table(specimen)

@@ -56,7 +56,8 @@ class Case:
     """A `specimen` of a `material`, with the `measured_load` in N if it was tested.
 
     `id` and `material_name` label the row, and `group` overrides a calibration's grouping. `swept` holds the
-    values that a sweep set, and `extra` the other columns of a table of tests.
+    values that a sweep set, and `extra` the other columns of a table of tests. Where a sweep's values do not
+    fit together, `invalid` says why: the specimen and material then only show them, and are never solved.
     """
 
     specimen: Specimen
@@ -68,6 +69,7 @@ class Case:
     group: str | None = field(default=None, kw_only=True)
     swept: Mapping[str, Any] | None = field(default=None, kw_only=True, hash=False)
     extra: Mapping[str, str] | None = field(default=None, kw_only=True, hash=False)
+    invalid: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         convert(self)

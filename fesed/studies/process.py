@@ -141,6 +141,8 @@ class Process:
             status = self.close()
         finally:
             timer.cancel()
+            if timer.is_alive():  # or it could end the next request
+                timer.join()
         if self._late:
             why = f"the solve was stopped after {timeout:g} s; look for an endless loop, or raise the timeout"
         elif not self._ready and status > 0:

@@ -1,0 +1,123 @@
+"""A parametric study from Python."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from fesed.api.progress import Progress
+from fesed.api.results import Results
+from fesed.api.run import checked_cases, run_study
+from fesed.errors import InputError, suggest
+from fesed.materials.material import Material
+from fesed.records import as_table, keys
+from fesed.specimens.base import Specimen
+from fesed.specimens.own import Custom
+from fesed.studies.axes import PARAMETERS, flattened, known_keys, read_axes
+from fesed.studies.case import Analysis, Case
+from fesed.studies.sweep import Start, sweep_cases
+from fesed.studies.workers import Workers
+
+_LABELS = ("measured_load", "id", "material_name", "group", "extra")
+
+
+def _table(specimen: Specimen) -> dict[str, Any]:
+    return {"kind": specimen.kind, **as_table(specimen)}
+
+
+def _full_key(name: str, specimen: Specimen) -> str:
+    """The dotted key that a bare name, or one such as "emc.strength", stands for."""
+    if name.partition(".")[0] in ("specimen", "material", "analysis"):
+        return name
+    if name.startswith("parameters."):
+        return f"specimen.{name}"
+    homes: dict[str, list[str]] = {}
+    for key in known_keys(_table(specimen)):
+        homes.setdefault(key.partition(".")[2], []).append(key)
+    if isinstance(specimen, Custom) and specimen._suffix == ".geo":
+        from fesed.fem.geo_guard import check_script
+
+        script = check_script(specimen.file, specimen.allow_commands)
+        for parameter in {**script.parameters, **specimen.parameters}:
+            homes.setdefault(parameter, []).append(PARAMETERS + parameter)
+    if name not in homes:
+        raise InputError(f"unknown key {name!r}. {suggest(name, homes)}")
+    if len(homes[name]) > 1:
+        raise InputError(
+            f"{name} could be {' or '.join(homes[name])}; pass the full key, as grid={{{homes[name][0]!r}: [...]}}"
+        )
+    return homes[name][0]
+
+
+def _is_setting(name: str, value: Any) -> bool:
+    """Whether a keyword fixes the analysis, as `plane="stress"` and `criteria=["ased", "j"]` do."""
+    if name == "criteria" and isinstance(value, list | tuple):
+        return all(isinstance(item, str) for item in value)
+    single = isinstance(value, str) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
+    return name in keys(Analysis) and single
+
+
+def _starts(cases: Iterable[Case], settings: Mapping[str, Any]) -> list[Start]:
+    tables: dict[int, Any] = {}  # one for each material and analysis, however many cases have it
+    return [
+        Start(
+            _table(case.specimen),
+            tables.setdefault(id(case.material), as_table(case.material)),
+            tables.setdefault(id(case.analysis), {**as_table(case.analysis), **settings}),
+            {label: getattr(case, label) for label in _LABELS},
+            {},
+        )
+        for case in cases
+    ]
+
+
+def sweep(
+    specimen: Specimen | Iterable[Case],
+    material: Material | Mapping[str, Material] | None = None,
+    grid: Mapping[str, Any] | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    vtu: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    executor: Any = None,
+    timeout: float | None = None,
+    progress: Progress | bool = True,
+    **values: Any,
+) -> Results:
+    """Predict every combination of some values, the first key slowest. One that is not valid is a failed row.
+
+    Parameters
+    ----------
+    specimen, material
+        What the values change: a specimen with a material, or with several by name. Or any cases, alone.
+    grid
+        Values by dotted key, such as ``{"material.emc.strength": [60, 65]}``. These come before `values`.
+    values
+        Values by bare name, such as ``radius=[0.5, "1 mm"]``: a list, an array, or a range such as
+        ``{"from": 0.1, "to": 2, "count": 20, "scale": "log"}``. A keyword of `Analysis` with a single value,
+        and `criteria` with a list of names, holds for every row.
+    out, vtu, jobs, scheduler, executor, timeout, progress
+        As for `run`.
+    """
+    workers = Workers(jobs, scheduler, executor, timeout)
+    if isinstance(specimen, Specimen):
+        named: Any = material if isinstance(material, Mapping) and material else {None: material}
+        cases = [Case(specimen, one, material_name=name) for name, one in named.items()]
+    elif material is not None:
+        raise InputError("a material is given, but no specimen; give both, or cases alone")
+    else:
+        cases = checked_cases(specimen)
+    if grid is not None and not isinstance(grid, Mapping):
+        raise InputError(f'grid = {grid!r:.60} is not a table; give one such as {{"radius": [0.5, 1]}}')
+    settings = {name: value for name, value in values.items() if _is_setting(name, value)}
+    swept = [*flattened(grid or {}).items(), *(item for item in values.items() if item[0] not in settings)]
+    notices: list[Any] = []
+    if cases and (swept or settings or isinstance(specimen, Specimen)):
+        full: dict[str, Any] = {}
+        for name, given in swept:
+            key = _full_key(name, cases[0].specimen)
+            if key in full or key.removeprefix("analysis.") in settings:
+                raise InputError(f"{key} is given twice; keep one")
+            full[key] = given
+        cases, notices = sweep_cases(_starts(cases, settings), read_axes(full, _table(cases[0].specimen)))
+    return run_study(cases, tuple(notices), None, workers, out, vtu, progress)

@@ -1,0 +1,160 @@
+"""The cases of a sweep: each starting point with every combination of values, the first key slowest."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import MISSING, fields
+from itertools import product
+from typing import Any, NamedTuple
+
+from fesed.errors import InputError, Notice, located
+from fesed.materials.material import LENGTH_OF, Material, split_criterion
+from fesed.records import build, check_keys, keys, put, quantities
+from fesed.specimens.kinds import kind_of
+from fesed.specimens.own import Custom
+from fesed.studies.axes import PARAMETERS, check_size
+from fesed.studies.case import Analysis, Case
+from fesed.studies.plan import needs
+from fesed.units import number
+
+Axes = Mapping[str, Sequence[Any]]
+_PARTS = ("specimen", "material", "analysis")
+
+
+class Start(NamedTuple):
+    """The tables of a case, which may lack what is swept; its `labels`; and `where` each table is from."""
+
+    specimen: Mapping[str, Any]
+    material: Mapping[str, Any]
+    analysis: Mapping[str, Any]
+    labels: Mapping[str, Any]
+    where: Mapping[str, str]
+
+
+class _Variant(NamedTuple):
+    record: Any
+    invalid: str | None
+
+
+def _changed(table: Any, path: Sequence[str], value: Any) -> Any:
+    if not path:
+        return value
+    if not isinstance(table, Mapping):
+        raise InputError(f"{table!r:.60} is not a table; write its keys as key = value")
+    return {**table, path[0]: _changed(table.get(path[0], {}), path[1:], value)}
+
+
+def _unchecked(cls: Any, table: Mapping[str, Any]) -> Any:
+    """A record of values that do not fit together, for a failed row to show. It is never solved."""
+    record = object.__new__(cls)
+    for field in fields(cls):
+        default = field.default if field.default_factory is MISSING else field.default_factory()
+        value = table.get(field.name, default)
+        if field.name in quantities(cls) and value is not None:
+            value = number(field.name, value, quantities(cls)[field.name][0])
+        put(record, field.name, str(value) if field.name == "file" else value)
+    return record
+
+
+def _variant(part: str, table: Mapping[str, Any]) -> _Variant:
+    cls: Any = kind_of(table) if part == "specimen" else Material if part == "material" else Analysis
+    table = {key: value for key, value in table.items() if (part, key) != ("specimen", "kind")}
+    check_keys(table, keys(cls))
+    try:
+        return _Variant(build(cls, table), None)
+    except InputError as error:
+        if cls is Analysis or any(required and key not in table for key, required in keys(cls).items()):
+            raise
+        return _Variant(_unchecked(cls, table), str(error))
+
+
+def _variants(part: str, start: Start, axes: Axes) -> dict[tuple[int, ...], _Variant]:
+    """One table with each combination of its own keys' values, by the positions of those."""
+    own = {key: values for key, values in axes.items() if key.startswith(f"{part}.")}
+    found = {}
+    with located(start.where[part]) if part in start.where else nullcontext():
+        for positions in product(*(range(len(values)) for values in own.values())):
+            table = getattr(start, part)
+            for (key, values), position in zip(own.items(), positions, strict=True):
+                table = _changed(table, key.split(".")[1:], values[position])
+            found[positions] = _variant(part, table)
+        # One test of many may fit no swept dimension; any other table that is never valid is a mistake.
+        if all(variant.invalid for variant in found.values()) and not (own and part == "specimen"):
+            raise InputError(next(iter(found.values())).invalid)
+    return found
+
+
+def _check_script(case: Case, axes: Axes) -> None:
+    if isinstance(case.specimen, Custom) and any(key.startswith(PARAMETERS) for key in axes):
+        from fesed.fem.part import check_parameters
+
+        check_parameters(case.specimen)
+
+
+def _check_calibrated(case: Case, axes: Axes) -> None:
+    for criterion in case.analysis.criteria:
+        prefix, plain = split_criterion(criterion)
+        length, own = LENGTH_OF[plain], case.material.calibrated.get(criterion)
+        hidden = {f"material.{prefix}.strength".replace("..", "."): "strength"}
+        for key, name in (hidden if prefix else hidden | {f"material.{length}": length}).items():
+            if key in axes and (value := getattr(own, name, None)) is not None:
+                raise InputError(
+                    f"{key} is swept, but {criterion} takes its calibrated {name} = {value:g} instead; "
+                    f'sweep "material.calibrated.{criterion}.{name}", or remove the calibration'
+                )
+
+
+def _idle_keys(cases: Sequence[Case], axes: Axes) -> Iterator[Notice]:
+    """A warning for each material constant that no criterion reads, such as the toughness beside a given R0."""
+    for key, values in axes.items():
+        if not key.startswith("material.") or key == "material.yield_strength" or len(values) < 2:
+            continue
+        first: dict[str, Any] = {}
+        compared = False
+        for case in (case for case in cases if case.invalid is None and case.swept):
+            others = repr([case.material_name, *(v for k, v in (case.swept or {}).items() if k != key)])
+            read = [(need.constants[:3], need.lengths) for need in needs(case)]
+            read += [(case.material.toughness, {})] * (case.analysis.plane == "auto")  # type: ignore[list-item]
+            compared |= others in first
+            if first.setdefault(others, read) != read:
+                break
+        else:
+            if compared:
+                yield Notice(
+                    "sweep-no-effect", f"{key} is swept, but no criterion that was asked for uses it"
+                )
+
+
+def sweep_cases(
+    starts: Sequence[Start], axes: Axes, check: Callable[[Case], object] = needs
+) -> tuple[list[Case], list[Notice]]:
+    """The cases, and the warnings of the sweep. A combination that is not valid is a case that says why.
+
+    `check` raises InputError if a material lacks what an analysis needs.
+    """
+    sides = [len(values) for values in axes.values()]
+    check_size([len(starts), *sides] if len(starts) > 1 else sides)
+    columns = [[i for i, key in enumerate(axes) if key.startswith(f"{part}.")] for part in _PARTS]
+    cases: list[Case] = []
+    variants: dict[tuple[str, int], dict[tuple[int, ...], _Variant]] = {}  # tests share their material's
+    checked: set[Any] = set()
+    for start in starts:
+        for part in _PARTS:
+            if (part, id(getattr(start, part))) not in variants:
+                variants[part, id(getattr(start, part))] = _variants(part, start, axes)
+        tables = [variants[part, id(getattr(start, part))] for part in _PARTS]
+        for positions in product(*map(range, sides)):
+            chosen = [t[tuple(positions[i] for i in own)] for t, own in zip(tables, columns, strict=True)]
+            swept = {key: values[i] for (key, values), i in zip(axes.items(), positions, strict=True)}
+            invalid = next((variant.invalid for variant in chosen if variant.invalid), None)
+            case = Case(*(variant.record for variant in chosen), swept=swept, invalid=invalid, **start.labels)
+            cases.append(case)
+            if invalid is None and (pair := (id(case.material), id(case.analysis))) not in checked:
+                if not checked:
+                    _check_script(case, axes)
+                checked.add(pair)
+                _check_calibrated(case, axes)
+                with located(start.where["material"]) if "material" in start.where else nullcontext():
+                    check(case)
+    if cases and not checked:
+        raise InputError(f"no combination of the sweep is valid; in the first, {cases[0].invalid}")
+    return cases, list(_idle_keys(cases, axes)) if check is needs else []
