@@ -1,11 +1,13 @@
 """The rows of a study, and the ways to keep them."""
 
+import logging
 import os
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from fesed.errors import InputError
 from fesed.io import results as writers
 from fesed.io.atomic import replacing
 from fesed.io.folder import OutputFolder
@@ -23,10 +25,36 @@ def _write_json(findings: Findings, path: Path) -> None:
         writers.write_json(findings, file)
 
 
+def _write_report(findings: Findings, folder: OutputFolder) -> None:
+    from fesed.report.gallery import pictures
+    from fesed.report.page import report_html
+
+    drawn, unsaved = list(pictures(findings)), []
+    for picture in drawn:
+        for form, content in picture.files.items():
+            try:
+                folder.write(
+                    name := f"figures/{picture.name}.{form}", partial(Path.write_bytes, data=content)
+                )
+            except (
+                InputError
+            ) as error:  # such as a figure that the user has edited; the page has its own copy
+                unsaved.append(
+                    f"{name} was not written and may show an earlier run: {error}".replace(
+                        f"{folder.path}{os.sep}", ""
+                    )
+                )
+    for remark in unsaved:
+        logging.getLogger("fesed").warning("%s", remark)
+    page = report_html(findings, drawn, unsaved).encode("utf-8", "replace")
+    folder.write("report.html", partial(Path.write_bytes, data=page))
+
+
 def write_folder(findings: Findings, folder: OutputFolder, vtu: bool = False) -> None:
     """Write everything that `--out` holds. The caller then tidies the folder."""
     folder.write("results.csv", partial(_write_csv, findings))
     folder.write("results.json", partial(_write_json, findings))
+    _write_report(findings, folder)
     if vtu:
         from fesed.io.fields import field_files, write_fields
         from fesed.studies.inspection import Inspection
@@ -51,6 +79,11 @@ class Results(Findings):
         from fesed.report.terminal import findings_text
 
         return findings_text(self, most=60)
+
+    def _repr_html_(self) -> str:
+        from fesed.report.page import notebook_html
+
+        return notebook_html(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What `fesed run --json` prints."""

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,9 +13,13 @@ from fesed.materials.material import Material
 from fesed.records import build
 from fesed.specimens.base import Specimen
 from fesed.studies.case import Analysis, Case
+from fesed.studies.findings import Findings
 from fesed.studies.inspection import Inspection, lengths_of
 from fesed.studies.plan import solve_key
 from fesed.studies.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Solution:
@@ -81,6 +85,21 @@ class Solution:
 
         with replacing(path) as temporary:
             write_fields(self._inspection, temporary)
+
+    def plot(self, ax: "Axes | None" = None, *, criterion: str | None = None) -> "Axes":
+        """The energy density at the notch: `plot_field` of this solution."""
+        from fesed.api.figures import plot_field
+
+        return plot_field(self, ax, criterion=criterion)
+
+    def _repr_html_(self) -> str:
+        from fesed.report.gallery import picture
+        from fesed.report.page import notebook_html
+
+        return notebook_html(
+            Findings([self.result]),
+            [picture("field", "Strain energy density at the notch.", self.plot, ["png"])],
+        )
 
     def __repr__(self) -> str:
         return repr(self.result).replace("<Result", f"<Solution of {self.result.case.specimen.kind},", 1)

@@ -1,13 +1,11 @@
 """Findings as tables of text, for the terminal and for pages alike."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from fesed.io.results import flat
 from fesed.studies.findings import Findings
 from fesed.studies.result import Result
 
-_UNITS = {
+UNITS = {
     "angle": "°",
     "inclination": "°",
     "E": "MPa",
@@ -15,10 +13,11 @@ _UNITS = {
     "yield_strength": "MPa",
     "toughness": "MPa·√m",
 }
-_UNITS |= {"applied_load": "N", "service_load": "N"}
-_UNITS |= dict.fromkeys(
+UNITS |= {"applied_load": "N", "service_load": "N", "energy": "MPa", "K": "MPa", "fracture_stress": "MPa"}
+UNITS |= dict.fromkeys(
     ("width", "thickness", "radius", "depth", "span", "length", "inner_span", "slot_length", "R0", "L"), "mm"
 )
+_MOST_NOTCHES = 100
 _NOTCH = {
     "Kt": "Kt (net)",
     "KI": "KI (MPa·√m)",
@@ -50,6 +49,11 @@ def figure(value: Any, digits: int = 4) -> str:
     return f"{value:.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
 
 
+def newtons(load: float | None) -> str:
+    """A load to four significant digits, with its trailing zeros, so that a column of them lines up."""
+    return "" if load is None else f"{load:.0f}" if load >= 999.95 else f"{load:#.4g}"
+
+
 def percent(value: float | None, sign: str = "") -> str:
     """A ratio as a percentage."""
     return "" if value is None else f"{100 * value:{sign}.1f} %"
@@ -58,7 +62,7 @@ def percent(value: float | None, sign: str = "") -> str:
 def with_unit(key: str) -> str:
     """A key of the case file as a heading."""
     name = key.removeprefix("specimen.").removeprefix("material.").removeprefix("analysis.")
-    unit = None if "parameters." in key else _UNITS.get(name.rpartition(".")[2])
+    unit = None if "parameters." in key else UNITS.get(name.rpartition(".")[2])
     return f"{name} ({unit})" if unit else name
 
 
@@ -67,68 +71,22 @@ def row_label(row: Result, index: int) -> str:
     return row.case.id or f"row {index + 1}"
 
 
-def _labels(rows: Sequence[Result]) -> list[str]:
-    """The columns that tell rows apart: their names, what was swept, and the dimensions that vary."""
-    cells = [flat(row) for row in rows]
-    swept = list(dict.fromkeys(key for row in rows for key in row.case.swept or ()))
-    sizes = dict.fromkeys(
-        key
-        for cell in cells
-        for key in cell
-        if key in _UNITS or key.startswith("parameters.") or key in ("kind", "grips")
+def notch_name(row: Result, criterion: str) -> str:
+    """In a user's own part, the notch that governs a criterion: its group's name, else its hot spot."""
+    found = row.predictions.get(criterion)
+    if found is None or found.notch is None:
+        return ""
+    notch = row.notches[found.notch]
+    shared = sum(other.get("name") == notch.get("name") for other in row.notches) > 1
+    return (
+        notch["name"]
+        if "name" in notch and not shared
+        else f"{notch.get('name', '')} at ({_spot(notch)})".strip()
     )
-    varied = [
-        key
-        for key in sizes
-        if len({cell.get(key) for cell in cells}) > 1 and not any(s.endswith(key) for s in swept)
-    ]
-    if swept:  # a default span or length follows from what was swept
-        varied = [key for key in varied if key not in ("span", "length")]
-    return [key for key in ("id", "material") if any(key in cell for cell in cells)] + swept + varied
 
 
-def loads_table(rows: Sequence[Result]) -> TextTable:
-    """A line for each row, with its loads side by side; for a single row, a line for each criterion."""
-    criteria = list(dict.fromkeys(name for row in rows for name in row.case.analysis.criteria))
-    found = [p for row in rows for p in row.predictions.values()]
-    measured = any(row.case.measured_load for row in rows)
-    parts = {
-        "deviation": ("deviation", lambda v: percent(v, "+")),
-        "safety_factor": ("safety factor", lambda v: figure(v, 3)),
-    }
-    shown = {key: part for key, part in parts.items() if any(getattr(p, key) is not None for p in found)}
-
-    def cells(row: Result, name: str) -> list[str]:
-        p = row.predictions.get(name)
-        if p is None:
-            return ["failed" if row.failure else "n/a", *[""] * len(shown)]
-        return [figure(p.load), *(show(getattr(p, key)) for key, (_, show) in shown.items())]
-
-    def error(row: Result, names: list[str]) -> str:
-        errors = [p.error for name in names if (p := row.predictions.get(name)) and p.error is not None]
-        return f"{max(errors):.0e}" if errors else ""
-
-    extras = [heading for heading, _ in shown.values()]
-    if len(rows) == 1:
-        row, lines = rows[0], []
-        for name in criteria:
-            p = row.predictions.get(name)
-            length = "" if p is None else f"R0 = {figure(p.R0)}" if p.R0 else f"L = {figure(p.L)}"
-            lines.append([name, *cells(row, name), error(row, [name]), length])
-        notes = (f"measured: {figure(row.case.measured_load)} N",) if measured else ()
-        return TextTable(
-            "Failure load", ["criterion", "load (N)", *extras, "error", "length (mm)"], lines, 1, notes
-        )
-    labels = _labels(rows)
-    headings = [with_unit(key) for key in labels] + ["measured (N)"] * measured
-    headings += [heading for name in criteria for heading in (f"{name} (N)", *extras)] + ["error"]
-    lines = [
-        [figure(values.get(key)) for key in labels + ["measured_load"] * measured]
-        + [cell for name in criteria for cell in cells(row, name)]
-        + [error(row, criteria)]
-        for row, values in ((row, flat(row)) for row in rows)
-    ]
-    return TextTable("Failure loads", headings, lines, sum(key in ("id", "material") for key in labels))
+def _spot(notch: dict[str, Any]) -> str:
+    return ", ".join(figure(round(x, 6) + 0.0, 5) for x in notch["hot_spot"])
 
 
 def summary_table(findings: Findings) -> TextTable:
@@ -144,7 +102,8 @@ def summary_table(findings: Findings) -> TextTable:
         ]
         for name, s in findings.summary.items()
     ]
-    return TextTable("Against the measured loads", headings, lines)
+    fitted = ", those of the calibration included" * bool(findings.calibration)
+    return TextTable(f"Against the measured loads{fitted}", headings, lines)
 
 
 def notch_table(row: Result) -> TextTable:
@@ -176,56 +135,14 @@ def ranking_table(row: Result) -> TextTable:
     lines = [
         [
             notch.get("name", str(place)),
-            ", ".join(figure(round(x, 6) + 0.0, 5) for x in notch["hot_spot"]),
+            _spot(notch),
             figure(notch["radius"]),
             figure(round(notch["angle"], 1)),
             figure(notch.get("peak_stress")),
-            *(figure(notch["loads"].get(name)) for name in row.predictions),
+            *(newtons(notch["loads"].get(name)) for name in row.predictions),
         ]
-        for place, notch in enumerate(row.notches, 1)
+        for place, notch in enumerate(row.notches[:_MOST_NOTCHES], 1)
     ]
-    return TextTable("Notches, the weakest first", headings, lines, 2)
-
-
-def _some(labels: list[str], total: int) -> str:
-    if len(labels) == total:
-        return f" (all {total} rows)" if total > 1 else ""
-    return f" ({', '.join(labels[:3])}" + (f" and {len(labels) - 3} more)" if len(labels) > 3 else ")")
-
-
-def warning_lines(findings: Findings) -> list[str]:
-    """Each warning once, with the rows that it concerns. Those that differ only in a number are one."""
-    grouped: dict[tuple[str, str], tuple[str, list[str]]] = {}
-    for index, row in enumerate(findings.rows):
-        for notice in row.warnings:
-            wording = "".join(letter for letter in notice.message if letter.isalpha() and letter != "e")
-            grouped.setdefault((notice.code, wording), (notice.message, []))[1].append(row_label(row, index))
-    own = [
-        f"{code}: {message}{_some(labels, len(findings.rows))}"
-        for (code, _), (message, labels) in grouped.items()
-    ]
-    return [str(notice) for notice in dict.fromkeys(findings.warnings)] + own
-
-
-def failure_lines(findings: Findings, most: int = 20) -> list[str]:
-    """Why rows failed."""
-    grouped: dict[str, list[str]] = {}
-    for index, row in enumerate(findings.rows):
-        if row.failure:
-            grouped.setdefault(row.failure, []).append(row_label(row, index))
-    lines = [why + _some(labels, len(findings.rows)) for why, labels in grouped.items()]
-    return lines[:most] + [f"and {len(lines) - most} more reasons, which the CSV and JSON hold"] * (
-        len(lines) > most
-    )
-
-
-def tables(findings: Findings, most: int) -> list[TextTable]:
-    """All that there is to show, with at most `most` rows of loads."""
-    rows = findings.rows
-    found = [loads_table(rows[:most])]
-    if len(rows) > most:
-        found[0] = found[0]._replace(
-            notes=(f"The first {most} of {len(rows)} rows; the CSV and JSON hold them all.",)
-        )
-    found += [ranking_table(rows[0]), notch_table(rows[0])] if len(rows) == 1 else [summary_table(findings)]
-    return [table for table in found if table.rows]
+    more = len(row.notches) - len(lines)
+    notes = (f"and {more} more, which the JSON holds",) * (more > 0)
+    return TextTable("Notches, the weakest first", headings, lines, 2, notes)

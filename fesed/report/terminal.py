@@ -8,7 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from fesed.report.tables import TextTable, failure_lines, tables, warning_lines
+from fesed.report.contents import failure_lines, row_tables, study_tables, warning_lines
+from fesed.report.tables import TextTable
 from fesed.studies.findings import Findings
 
 
@@ -42,5 +43,8 @@ def findings_text(findings: Findings, most: int = 200) -> str:
         f"failed: {line}" for line in failure_lines(findings)
     ]
     return "\n\n".join(
-        [*map(table_text, tables(findings, most)), "\n".join(map(_printable, remarks))]
+        [
+            *map(table_text, row_tables(findings, most) + study_tables(findings)),
+            "\n".join(map(_printable, remarks)),
+        ]
     ).rstrip()

@@ -1,0 +1,77 @@
+"""What a reader wants to know first, in a few figures."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from fesed.report.loads import error_text
+from fesed.report.tables import figure, newtons, notch_name, percent, row_label, with_unit
+from fesed.studies.findings import Findings
+from fesed.studies.result import Result
+
+
+class Answer(NamedTuple):
+    """One criterion's headline `value`, `what` that is, and the `details` that go with it."""
+
+    criterion: str
+    value: str
+    what: str
+    details: list[str]
+
+
+def which(row: Result, index: int) -> str:
+    """A row by its name and by what a sweep set in it."""
+    swept = [f"{with_unit(key)} = {figure(value, 6)}" for key, value in (row.case.swept or {}).items()]
+    return row_label(row, index) + f" with {', '.join(swept)}" * bool(swept)
+
+
+def _one_row(row: Result, name: str) -> Answer:
+    p, details = row[name], []
+    if p.error is not None:
+        details.append(f"Estimated discretisation error: {error_text(p.error)} of the load.")
+    elif row.case.analysis.route == "closed-form":
+        details.append("By the closed form, which has no error estimate.")
+    if p.deviation is not None:
+        details.append(f"{percent(p.deviation, '+')} from the measured {newtons(row.case.measured_load)} N.")
+    if p.safety_factor is not None:
+        details.append(f"Safety factor {figure(p.safety_factor, 3)} at {row.case.analysis.service_load:g} N.")
+    if p.notch is not None:
+        details.append(f"The notch that governs: {notch_name(row, name)}.")
+    return Answer(name, f"{newtons(p.load)} N", "failure load", details)
+
+
+def _many_rows(findings: Findings, name: str, summary: dict[str, float] | None) -> Answer:
+    rows = findings.rows
+    found = [(index, p) for index, row in enumerate(rows) if (p := row.predictions.get(name))]
+    (low, lowest), (high, highest) = (pick(found, key=lambda pair: pair[1].load) for pick in (min, max))
+    span = " to ".join(dict.fromkeys([newtons(lowest.load), newtons(highest.load)])) + " N"
+    errors = [p.error for _, p in found if p.error is not None]
+    last = [f"Estimated discretisation error: at most {error_text(max(errors))} of a load."] if errors else []
+    if factors := [(p.safety_factor, index) for index, p in found if p.safety_factor is not None]:
+        last.insert(
+            0,
+            f"Lowest safety factor {figure(min(factors)[0], 3)}, for {which(rows[min(factors)[1]], min(factors)[1])}.",
+        )
+    if summary is None or rows[0].case.swept:
+        ends = [f"Lowest for {which(rows[low], low)}.", f"Highest for {which(rows[high], high)}."]
+        return Answer(
+            name, span, f"failure load, in {len(found)} of {len(rows)} rows", ends * (low != high) + last
+        )
+    tests = f"{summary['tests']:.0f} test" + "s" * (summary["tests"] > 1)
+    details = [
+        f"Mean deviation {percent(summary['mean_deviation'], '+')}; "
+        f"{round(summary['within_20_percent'] * summary['tests'])} of {tests} within 20 %.",
+        f"Predicted loads: {span}.",
+    ]
+    return Answer(
+        name,
+        percent(summary["mean_absolute_deviation"]),
+        f"mean absolute deviation from {tests}",
+        details + last,
+    )
+
+
+def answers(findings: Findings) -> Iterator[Answer]:
+    """The answer of each criterion that gave a load."""
+    rows, summary = findings.rows, findings.summary
+    for name in dict.fromkeys(name for row in rows for name in row.predictions):
+        yield _one_row(rows[0], name) if len(rows) == 1 else _many_rows(findings, name, summary.get(name))

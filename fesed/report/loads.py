@@ -1,0 +1,111 @@
+"""The tables of failure loads."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from fesed.io.results import flat
+from fesed.report.tables import UNITS, TextTable, figure, newtons, notch_name, percent, with_unit
+from fesed.studies.result import Result
+
+#: The most columns that the criteria of one table take. Further criteria get a table of their own.
+_MOST_COLUMNS = 6
+_SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "interval": ("interval (N)", lambda ends: " to ".join(map(newtons, ends))),
+    "deviation": ("deviation", lambda value: percent(value, "+")),
+    "left_out_load": ("left out (N)", newtons),
+    "safety_factor": ("safety factor", lambda value: f"{value:.0f}" if value >= 100 else f"{value:#.3g}"),
+}
+
+
+def _labels(rows: Sequence[Result], cells: Sequence[dict[str, Any]]) -> list[str]:
+    """The columns that tell rows apart: their names, what was swept, and the dimensions that vary."""
+    swept = list(dict.fromkeys(key for row in rows for key in row.case.swept or ()))
+    sizes = dict.fromkeys(
+        key
+        for row, cell in zip(rows, cells, strict=True)
+        for key in cell
+        if key.startswith("parameters.")
+        or ((key in UNITS or key in ("kind", "grips")) and hasattr(row.case.specimen, key))
+    )
+    varied = [
+        key for key in sizes if len({cell.get(key) for cell in cells}) > 1 and f"specimen.{key}" not in swept
+    ]
+    if swept:  # a default span or length follows from what was swept
+        varied = [key for key in varied if key not in ("span", "length")]
+    return [key for key in ("id", "material") if any(key in cell for cell in cells)] + swept + varied
+
+
+class _Columns:
+    """What is shown of each prediction: its load, and whatever else any of `rows` has."""
+
+    def __init__(self, rows: Sequence[Result]) -> None:
+        found = [p for row in rows for p in row.predictions.values()]
+        self.keys = [key for key in _SHOWN if any(getattr(p, key, None) is not None for p in found)]
+        self.notch = any(p.notch is not None for p in found)
+        self.error = any(p.error is not None for p in found)
+        self.headings = [_SHOWN[key][0] for key in self.keys] + ["notch"] * self.notch
+
+    def cells(self, row: Result, name: str) -> list[str]:
+        if (p := row.predictions.get(name)) is None:
+            missing = "failed" if row.failure else "n/a" if name in row.case.analysis.criteria else ""
+            return [missing, *[""] * len(self.headings)]
+        others = [
+            "" if (value := getattr(p, key, None)) is None else _SHOWN[key][1](value) for key in self.keys
+        ]
+        return [newtons(p.load), *others, *[notch_name(row, name)] * self.notch]
+
+    def largest_error(self, row: Result, names: Sequence[str]) -> list[str]:
+        errors = [p.error for name in names if (p := row.predictions.get(name)) and p.error is not None]
+        return [error_text(max(errors)) if errors else ""] * self.error
+
+
+def error_text(error: float) -> str:
+    """A relative error to one digit, rounded up so that it never looks smaller than it is."""
+    nearest = f"{error:.0e}"
+    return nearest if float(nearest) >= error else f"{error + 0.5 * float('1' + nearest[1:]):.0e}"
+
+
+def _single(row: Result) -> TextTable:
+    columns, lines = _Columns([row]), []
+    for name in row.case.analysis.criteria:
+        p = row.predictions.get(name)
+        length = "" if p is None else f"R0 = {figure(p.R0)}" if p.R0 else f"L = {figure(p.L)}"
+        lines.append([name, *columns.cells(row, name), *columns.largest_error(row, [name]), length])
+    headings = ["criterion", "load (N)", *columns.headings, *["error"] * columns.error, "length (mm)"]
+    notes = (f"measured: {newtons(row.case.measured_load)} N",) if row.case.measured_load else ()
+    return TextTable("Failure load", headings, lines, 1, notes)
+
+
+def loads_tables(rows: Sequence[Result]) -> list[TextTable]:
+    """A line for each row, with a few criteria side by side in each table; for one row, a line for each criterion."""
+    if len(rows) < 2:
+        return list(map(_single, rows))
+    criteria = list(dict.fromkeys(name for row in rows for name in row.case.analysis.criteria))
+    cells, columns = [flat(row) for row in rows], _Columns(rows)
+    labels, measured = _labels(rows, cells), any(row.case.measured_load for row in rows)
+    numbered = len({tuple(str(cell.get(key)) for key in labels) for cell in cells}) < len(rows) or any(
+        (row.warnings or row.failure) and not row.case.id for row in rows
+    )  # messages name such a row by its number
+    front = ["row"] * numbered + [with_unit(key) for key in labels] + ["measured (N)"] * measured
+    fronts = [
+        [str(index)] * numbered
+        + [figure(cell.get(key), 6) for key in labels]
+        + [newtons(cell.get("measured_load"))] * measured
+        for index, cell in enumerate(cells, 1)
+    ]
+    names = numbered + sum(key in ("id", "material") for key in labels)
+    step, tables = max(_MOST_COLUMNS // (1 + len(columns.headings)), 1), []
+    for start in range(0, len(criteria), step):
+        some = criteria[start : start + step]
+        headings = [heading for name in some for heading in (f"{name} (N)", *columns.headings)]
+        lines = [
+            [
+                *first,
+                *(cell for name in some for cell in columns.cells(row, name)),
+                *columns.largest_error(row, some),
+            ]
+            for row, first in zip(rows, fronts, strict=True)
+        ]
+        title = "Failure loads" + (len(criteria) > step) * f" by {', '.join(some)}"
+        tables.append(TextTable(title, front + headings + ["error"] * columns.error, lines, names))
+    return tables

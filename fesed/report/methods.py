@@ -1,0 +1,161 @@
+"""The methods that a study used, in words, with their sources; and the versions that computed it."""
+
+import platform
+from collections.abc import Iterator
+from importlib.metadata import PackageNotFoundError, version
+
+from fesed.materials.material import split_criterion
+from fesed.specimens.own import Own, Solved
+from fesed.studies.findings import Findings
+from fesed.version import __version__
+
+_LIBRARIES = ("numpy", "scipy", "scikit-fem", "gmsh", "matplotlib")
+_SOURCES = {
+    "Creager and Paris 1967": (
+        "M. Creager and P. C. Paris, Elastic field equations for blunt cracks with reference to stress "
+        "corrosion cracking, International Journal of Fracture Mechanics 3 (1967) 247–252."
+    ),
+    "Fuentes et al. 2018": (
+        "J. D. Fuentes, S. Cicero, F. Berto, A. R. Torabi, V. Madrazo and P. Azizi, Estimation of fracture "
+        "loads in AL7075-T651 notched specimens using the equivalent material concept combined with the "
+        "strain energy density criterion and with the theory of critical distances, Metals 8 (2018) 87."
+    ),
+    "Lazzarin and Zambardi 2001": (
+        "P. Lazzarin and R. Zambardi, A finite-volume-energy based approach to predict the static and "
+        "fatigue behavior of components with sharp V-shaped notches, International Journal of Fracture 112 "
+        "(2001) 275–298."
+    ),
+    "Sánchez et al. 2022": (
+        "M. Sánchez, S. Cicero, S. Arrieta and V. Martínez, Fracture load predictions in additively "
+        "manufactured ABS U-notched specimens using average strain energy density criteria, Materials 15 "
+        "(2022) 2372."
+    ),
+    "Seibert et al. 2021": (
+        "P. Seibert, L. Susmel, F. Berto, M. Kästner and N. Razavi, Applicability of strain energy density "
+        "criterion for fracture prediction of notched PLA specimens produced via fused deposition modeling, "
+        "Engineering Fracture Mechanics 258 (2021) 108103."
+    ),
+    "Taylor 2007": (
+        "D. Taylor, The Theory of Critical Distances: A New Perspective in Fracture Mechanics, Elsevier, "
+        "Oxford, 2007."
+    ),
+    "Torabi 2012": (
+        "A. R. Torabi, Estimation of tensile load-bearing capacity of ductile metallic materials weakened by "
+        "a V-notch: the equivalent material concept, Materials Science and Engineering A 536 (2012) 249–255."
+    ),
+    "Torabi and Kamyab 2019": (
+        "A. R. Torabi and M. Kamyab, The fictitious material concept, Engineering Fracture Mechanics 209 "
+        "(2019) 17–31."
+    ),
+    "Zolfagharian et al. 2020": (
+        "A. Zolfagharian, M. R. Khosravani and A. Kaynak, Fracture resistance analysis of 3D-printed "
+        "polymers, Polymers 12 (2020) 302."
+    ),
+}
+#: What can have been used, in the order in which it is told.
+_METHODS = {
+    "Model": (
+        "The part is plane, isotropic and linear-elastic, so one field for 1 N serves every load. A load is "
+        "the total force that a test machine reads. A deviation is the predicted over the measured load, "
+        "less 1."
+    ),
+    "Finite elements": (
+        "Curved triangles of high order, graded towards the notch, are refined until each load meets the "
+        "tolerance. The error is estimated from how the load changes over the last three orders. It is that "
+        "of the discretisation alone, and says nothing of how well the criterion suits the material."
+    ),
+    "Imported solution": (
+        "The displacements come from another solver. They are not refined and have no error estimate."
+    ),
+    "Closed form": (
+        "The stress intensity factor of a crack as deep as the notch scales the field of a slender blunt "
+        "notch (Creager and Paris 1967; Fuentes et al. 2018). That field is exact for a parabolic notch "
+        "only."
+    ),
+    "Plane state": (
+        "Plane strain holds for Kc ≤ σy √(B/2.5) and plane stress for Kc ≥ σy √(πB). In between, the two are "
+        "interpolated linearly in Kc (Fuentes et al. 2018)."
+    ),
+    "Notches": (
+        "Each notch in tension, or each that the inputs name, is assessed, and the lowest load governs."
+    ),
+    "Control volume": (
+        "The hot spot is the point of the notch edge with the largest principal stress. The control volume "
+        "is the material within R0 + r0 of the point r0 = ρ(π − 2α)/(2π − 2α) behind it, and the arc ACB is "
+        "the edge inside that circle (Seibert et al. 2021). Unless given or calibrated, R0 = c (Kc/σu)², "
+        "with c = (1 + ν)(5 − 8ν)/4π in plane strain and (5 − 3ν)/4π in plane stress. The critical energy "
+        "density is Wc = σu²/2E."
+    ),
+    "ased": (
+        "The part fails when the mean strain energy density W̄ in the control volume reaches Wc (Lazzarin "
+        "and Zambardi 2001)."
+    ),
+    "j": (
+        "The part fails when √(J1² + J2²), with Jk = ∫ W nk ds over the arc ACB, reaches Wc times the arc's "
+        "length (Zolfagharian et al. 2020)."
+    ),
+    "Critical distance": (
+        "The path starts at the hot spot and follows the normal of the edge; at a sharp tip, the direction "
+        "of the largest hoop stress. The opening stress acts across it. Unless given or calibrated, L = "
+        "(Kc/σu)²/π (Taylor 2007)."
+    ),
+    "tcd-point": "The part fails when the opening stress at L/2 reaches the strength σu.",
+    "tcd-line": "The part fails when the mean opening stress over 2L reaches the strength σu.",
+    "tcd-area": (
+        "The part fails when the largest principal stress, averaged over the half-disc of radius L ahead of "
+        "the hot spot, reaches the strength σu."
+    ),
+    "emc-": (
+        "The criterion is applied to a brittle material with the real E and toughness and the strength "
+        "√(2EU), where U is the area under the tensile curve up to maximum load (Torabi 2012)."
+    ),
+    "fmc-": (
+        "The criterion is applied to a brittle material with the real strain εu at maximum load, the "
+        "strength 2U/εu and a toughness of its own (Torabi and Kamyab 2019; Sánchez et al. 2022)."
+    ),
+    "Calibration": (
+        "Tests of one nominal geometry form a group. The method sharpest finds the length at which the mean "
+        "of measured over predicted load is 1 in the reference group (Seibert et al. 2021); fit minimises "
+        "the squared logarithmic error of all tests; two-parameter frees the strength as well. A left-out "
+        "error is that of groups which had no part in the constants that predict them."
+    ),
+}
+
+
+def _used(findings: Findings) -> Iterator[str]:
+    yield "Model"
+    if findings.calibration:
+        yield "Calibration"
+    for analysis, kind in {(row.case.analysis, type(row.case.specimen)) for row in findings.rows}:
+        yield (
+            "Closed form"
+            if analysis.route != "fe"
+            else "Imported solution"
+            if kind is Solved
+            else "Finite elements"
+        )
+        yield from ["Plane state"] * (analysis.plane == "auto") + ["Notches"] * issubclass(kind, Own)
+        for prefix, plain in map(split_criterion, analysis.criteria):
+            yield from (
+                plain,
+                f"{prefix}-",
+                "Critical distance" if plain.startswith("tcd") else "Control volume",
+            )
+
+
+def methods(findings: Findings) -> tuple[dict[str, str], list[str]]:
+    """What was used, by name, and the sources that those texts cite."""
+    used = set(_used(findings))
+    texts = {name: text for name, text in _METHODS.items() if name in used}
+    return texts, [full for cited, full in _SOURCES.items() if any(cited in text for text in texts.values())]
+
+
+def versions() -> dict[str, str]:
+    """Those of fesed and of what its numbers and figures depend on."""
+    found = {"fesed": __version__, "Python": platform.python_version()}
+    for name in _LIBRARIES:
+        try:
+            found[name] = version(name)
+        except PackageNotFoundError:
+            found[name] = "unknown"
+    return found

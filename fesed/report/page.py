@@ -1,0 +1,90 @@
+"""A study as HTML: the self-contained report, and the short form for a notebook."""
+
+import base64
+import os
+import struct
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from fesed.report.answer import answers
+from fesed.report.contents import failure_lines, row_tables, study_tables, warning_lines
+from fesed.report.inputs import inputs
+from fesed.report.methods import methods, versions
+from fesed.specimens.own import Own
+from fesed.studies.findings import Findings
+
+if TYPE_CHECKING:
+    from fesed.report.gallery import Picture
+
+#: The most rows that the report and a notebook list, and the most characters of any one cell or message.
+MOST_ROWS, _NOTEBOOK_ROWS, _LONGEST = 1000, 30, 600
+
+
+def _image(png: bytes) -> dict[str, Any]:
+    width, height = struct.unpack(">II", png[16:24])
+    source = "data:image/png;base64," + base64.b64encode(png).decode()
+    return {"src": source, "width": round(0.6 * width), "height": round(0.6 * height)}
+
+
+@cache
+def _templates() -> Environment:
+    loader = PackageLoader("fesed.report")
+    templates = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    templates.filters["image"] = _image
+    templates.filters["brief"] = lambda text: text if len(text) <= _LONGEST else text[:_LONGEST] + "…"
+    return templates
+
+
+def _shared(findings: Findings, most: int) -> dict[str, Any]:
+    return {
+        "warnings": warning_lines(findings),
+        "failures": failure_lines(findings),
+        "tables": study_tables(findings) + row_tables(findings, most),
+    }
+
+
+def report_html(findings: Findings, pictures: Sequence["Picture"], remarks: Sequence[str] = ()) -> str:
+    """The report, with `remarks` on its figures. It names a user's files, but not their folders."""
+    rows, parts = findings.rows, _shared(findings, MOST_ROWS)
+    folders = {os.path.dirname(row.case.specimen.file) for row in rows if isinstance(row.case.specimen, Own)}
+
+    def local(text: str) -> str:
+        for folder in sorted(folders, key=len, reverse=True):
+            text = text.replace(folder + os.sep, "") if folder else text
+        return text
+
+    texts, sources = methods(findings)
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            title=findings.title,
+            total=len(rows),
+            failed=sum(row.failure is not None for row in rows),
+            answers=[a._replace(details=list(map(local, a.details))) for a in answers(findings)],
+            warnings=list(map(local, parts["warnings"])),
+            failures=list(map(local, parts["failures"])),
+            tables=[t._replace(rows=[list(map(local, line)) for line in t.rows]) for t in parts["tables"]],
+            pictures=[p._replace(caption=local(p.caption), problem=local(p.problem)) for p in pictures],
+            remarks=remarks,
+            inputs=inputs(rows),
+            calibrated=bool(findings.calibration),
+            versions=versions(),
+            methods=texts,
+            sources=sources,
+        )
+    )
+
+
+def notebook_html(findings: Findings, pictures: Sequence["Picture"] = ()) -> str:
+    """The tables and warnings, in the notebook's own style."""
+    return (
+        _templates()
+        .get_template("notebook.html")
+        .render(pictures=pictures, **_shared(findings, _NOTEBOOK_ROWS))
+    )
