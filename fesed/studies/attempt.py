@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from fesed.errors import InputError, SetupError, SolveError
 from fesed.studies.case import Case
-from fesed.studies.closed_form import closed_form_row
 from fesed.studies.plan import needs
 from fesed.studies.result import Result
 
@@ -29,6 +28,8 @@ def failed(cases: Sequence[Case], why: str, refused: bool = False) -> list[Outco
 def predict_together(cases: Sequence[Case]) -> list[Result]:
     """The rows of cases that have one `solve_key`. Raises what goes wrong."""
     if cases[0].analysis.route == "closed-form":
+        from fesed.studies.closed_form import closed_form_row
+
         return [closed_form_row(case) for case in cases]
     from fesed.studies.finite_elements import SharedSolve
 

@@ -4,6 +4,7 @@ The pools of `multiprocessing` do not serve: they run the user's script again, c
 not be started inside a Dask worker. This module imports nothing heavy, since it runs at both ends of the pipe.
 """
 
+import math
 import os
 import pickle
 import queue
@@ -11,6 +12,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -90,6 +92,7 @@ class Process:
 
     def __init__(self) -> None:
         self._ready = self._late = False
+        self._deadline, self._clock = math.inf, threading.Lock()
         try:
             self._popen: Any = subprocess.Popen(
                 [sys.executable, "-c", _START, *map(str, sys.path)],
@@ -101,6 +104,7 @@ class Process:
             )
         except OSError as error:
             raise SetupError(f"a worker process cannot start: {error}; ask for fewer jobs") from None
+        threading.Thread(target=self._watch, daemon=True).start()
 
     @property
     def alive(self) -> bool:
@@ -122,27 +126,28 @@ class Process:
                 pipe.close()
         return int(self._popen.wait())
 
-    def _expire(self) -> None:
-        self._late = True
-        self.kill()
+    def _watch(self) -> None:
+        while self._popen.poll() is None:
+            with self._clock:
+                if time.monotonic() > self._deadline:
+                    self._late = True
+                    self.kill()
+            time.sleep(0.2)
 
     def call(self, request: bytes, timeout: float) -> bytes:
         """The pickled `outcome` of a pickled (function, task), within `timeout` seconds."""
-        timer = threading.Timer(min(timeout, threading.TIMEOUT_MAX), self._expire)
-        timer.daemon = True
         try:
             if not self._ready:
                 _receive(self._popen.stdout)
                 self._ready = True
-            timer.start()
+            self._deadline = time.monotonic() + timeout
             _send(self._popen.stdin, request)
             return _receive(self._popen.stdout)
         except (EOFError, OSError):
             status = self.close()
         finally:
-            timer.cancel()
-            if timer.is_alive():  # or it could end the next request
-                timer.join()
+            with self._clock:
+                self._deadline = math.inf
         if self._late:
             why = f"the solve was stopped after {timeout:g} s; look for an endless loop, or raise the timeout"
         elif not self._ready and status > 0:

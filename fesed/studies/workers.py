@@ -1,9 +1,11 @@
 """Where tasks run: in this process, on this machine's cores, or on a cluster."""
 
+import logging
 import math
 import os
 import pickle
 import queue
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sized
@@ -37,18 +39,36 @@ def cores() -> int:
     return count
 
 
-def _connect(address: str) -> Any:
+def _connect(address: str, undo: ExitStack) -> Any:
     try:
         from distributed import Client
     except ImportError:
         raise SetupError('a scheduler needs Dask; run: pip install "fesed[cluster]"') from None
+    for name in ("distributed.client", "distributed.utils"):  # they print tracebacks of what we report
+        log = logging.getLogger(name)
+        undo.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)
+    answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def ask() -> None:  # Dask's own timeout does not cover a port that accepts and then says nothing
+        try:
+            answers.put(Client(address, timeout=_PATIENCE, set_as_default=False))
+        except Exception as error:  # a bad address, no answer and a wrong protocol each raise their own
+            answers.put(error)
+
+    threading.Thread(target=ask, daemon=True).start()
     try:
-        return Client(address, timeout=_PATIENCE, set_as_default=False)
-    except Exception as error:  # a bad address, no answer and a wrong protocol each raise their own
+        answer = answers.get(timeout=1.5 * _PATIENCE)
+    except queue.Empty:
+        answer = TimeoutError(f"silent for {1.5 * _PATIENCE:g} s")
+    if isinstance(answer, Exception):
+        undo.close()
         raise InputError(
-            f"scheduler = {address!r} does not answer ({error or type(error).__name__}); check that "
+            f"scheduler = {address!r} does not answer ({str(answer) or type(answer).__name__}); check that "
             "`dask scheduler` is running, and give the address that it prints, such as tcp://host:8786"
-        ) from None
+        )
+    undo.callback(answer.close)
+    return answer
 
 
 class Workers:
@@ -100,8 +120,7 @@ class Workers:
         if self.remote:
             executor = self._executor
             if self._scheduler is not None:
-                executor = _connect(self._scheduler)
-                self._undo.callback(executor.close)
+                executor = _connect(self._scheduler, self._undo)
             if hasattr(executor, "get_executor"):
                 self._client, executor = executor, executor.get_executor(pure=False)
             limit, code = self._timeout or TIMEOUT, code_fingerprint()
@@ -202,7 +221,7 @@ class Workers:
 
 def _gone(error: BaseException) -> SetupError:
     return SetupError(
-        f"the executor or scheduler stopped working ({type(error).__name__}: {error}); check that it is "
+        f"the executor or scheduler stopped working ({str(error) or type(error).__name__}); check that it is "
         "running and that its workers have this version of fesed, then run the study again"
     )
 

@@ -75,13 +75,23 @@ def test_a_worker_with_other_code_is_refused(beam, plastic, monkeypatch):
         fesed.sweep(beam, plastic, depth=[4], executor=pool)
 
 
-def test_a_scheduler_that_does_not_answer_is_bad_input(case_file, tmp_path, monkeypatch):
+@pytest.mark.parametrize("listening", [False, True], ids=["closed", "silent"])
+def test_a_scheduler_that_does_not_answer_is_bad_input(case_file, tmp_path, monkeypatch, listening):
     pytest.importorskip("distributed")
     monkeypatch.setattr("fesed.studies.workers._PATIENCE", 0.5)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))  # ours, and not listening
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if listening:
+            port.listen()
+        address = f"tcp://127.0.0.1:{port.getsockname()[1]}"
         arguments = ["run", str(case_file("specimen.depth = [4]")), "--out", str(tmp_path / "out")]
         done = CliRunner().invoke(main, [*arguments, "--scheduler", address])
     assert done.exit_code == 2 and f"{address!r} does not answer" in done.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_the_files_of_a_deck_include_its_includes(plate, tmp_path):
+    (tmp_path / "deck.inp").write_text("*HEADING\n*INCLUDE, INPUT=part/nodes.inp\n")
+    (tmp_path / "part/nodes.inp").write_text("*NODE\n1, 0, 0\n")
+    sent = parcel(sources(replace(plate, file=tmp_path / "deck.inp")))
+    assert list(sent.contents) == ["deck.inp", "part/nodes.inp"]
