@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fesed
-from fesed.cli.common import finish, output_folder, progress_bar, study_options
+from fesed.cli.common import finish, output_folder, study_options
 
 
 @click.command()
@@ -30,6 +30,10 @@ def calibrate(case: Path, as_json: bool, out: Path | None, vtu: bool, **options:
     its own, and judged on tests that were left out. --out adds calibrated.toml, a case file for `fesed run`.
     """
     out = output_folder(case, out, vtu)
-    with progress_bar() as progress:
-        results = fesed.calibrate(case, out=out, vtu=vtu, progress=progress, **options)
-    finish(results, as_json, out, f"To paste into a case file:\n\n{results.to_toml()}")
+    results = fesed.calibrate(case, out=out, vtu=vtu, **options)
+    if not as_json:
+        heading = (
+            f"Calibrated, as in {out / 'calibrated.toml'}" if out else "Calibrated; paste into a case file"
+        )
+        click.echo(f"# {heading}\n{results.to_toml()}")
+    finish(results, as_json, out)

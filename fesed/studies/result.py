@@ -27,6 +27,10 @@ class Prediction:
         The load over the service load.
     notch
         In a user's own part, the index in `Result.notches` of the one that governs.
+    interval
+        After a calibration, the lowest and highest load that the uncertainty of its constants allows.
+    left_out_load
+        After a calibration, the load predicted by one that did not see this test's group.
     """
 
     load: float
@@ -36,6 +40,8 @@ class Prediction:
     deviation: float | None = None
     safety_factor: float | None = None
     notch: int | None = None
+    interval: tuple[float, float] | None = None
+    left_out_load: float | None = None
 
 
 @dataclass(frozen=True, slots=True, repr=False)

@@ -1,0 +1,190 @@
+"""From measured loads to a calibrated material, and how well it predicts."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from fesed.api.progress import Progress, progress_bar
+from fesed.api.results import Results, write_folder
+from fesed.api.run import PathLike, checked_cases
+from fesed.errors import InputError, Notice, located, suggest
+from fesed.io.case import read_case, read_tables
+from fesed.io.folder import OutputFolder
+from fesed.io.material_toml import CASE_FILE, TESTS_FILE, is_calibrated, materials_toml, write_case
+from fesed.materials.material import Material
+from fesed.records import as_table, build, choose
+from fesed.studies.calibration.fitting import Settings
+from fesed.studies.calibration.search import METHODS
+from fesed.studies.calibration.study import UNNAMED, calibrate_cases, check_case
+from fesed.studies.case import Analysis, Case
+from fesed.studies.workers import Workers
+
+
+@dataclass(frozen=True, repr=False)
+class Calibration(Results):
+    """The rows as predicted with the calibrated `materials`.
+
+    `calibration` holds the constants and their intervals by material and criterion; `accuracy` the left-out
+    and in-sample errors, the scatter of repeated tests and the ranking of the criteria.
+    """
+
+    def _by_name(self) -> dict[str | None, Material]:
+        cases = (row.case for row in self.rows if is_calibrated(self, row.case))
+        return {case.material_name: case.material for case in cases}
+
+    @property
+    def materials(self) -> dict[str, Material]:
+        """Each calibrated material by its name; one that has none is called "material"."""
+        return {UNNAMED if name is None else name: material for name, material in self._by_name().items()}
+
+    @property
+    def material(self) -> Material:
+        """The calibrated material, if the tests are of one."""
+        if len(names := dict.fromkeys(row.case.material_name for row in self.rows)) > 1:
+            raise InputError(
+                f"there are {len(names)} materials; use .materials[{next(iter(self.materials))!r}]"
+            )
+        return self.rows[0].case.material
+
+    def to_toml(self) -> str:
+        """The material tables, to paste into a case file."""
+        return materials_toml(self._by_name())
+
+    def save(self, folder: PathLike, *, vtu: bool = False) -> None:
+        """Write the folder of `fesed calibrate --out`."""
+        with OutputFolder(folder) as output:
+            _write(self, None, output, vtu)
+
+
+def _write(calibration: Calibration, source: Path | None, folder: OutputFolder, vtu: bool) -> None:
+    write_folder(calibration, folder, vtu)
+    write_case(calibration, source, folder)
+    folder.tidy()
+
+
+def _settings(method: str, reference: Any, pooled: Any, seed: Any) -> Settings:
+    choose("method", method, METHODS)
+    if reference is not None and method != "sharpest":
+        raise InputError(f'reference = {reference!r} is for the method "sharpest", not {method!r}; remove it')
+    if not isinstance(pooled, bool):
+        raise InputError(f"pooled = {pooled!r} is unclear; give True or False")
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"seed = {seed!r} is no seed; give a whole number from 0 upwards")
+    return Settings(method, None if reference is None else str(reference), pooled, int(seed))
+
+
+def _from_file(path: Path) -> tuple[Sequence[Case], tuple[Notice, ...]]:
+    tables = read_tables(path)
+    if "sweep" in tables:
+        raise InputError(
+            f"{path}: [sweep] would repeat the tests; remove it, and sweep {CASE_FILE} afterwards"
+        )
+    study = read_case(path, check_case)
+    tested = {case.material_name for case in study.cases}
+    unused = (
+        Notice("no-loads", f"material {name!r} is not calibrated, as no test names it; add its tests")
+        for name in tables.get("materials", ())
+        if name not in tested
+    )
+    return study.cases, (*study.notices, *unused)
+
+
+def _from_script(tests: Any, material: Any) -> list[Case]:
+    def case(number: int, test: Any) -> Case:
+        if isinstance(test, Case):
+            return test
+        with located(f"test {number}"):
+            if not isinstance(test, tuple | list) or len(test) != 2:
+                raise InputError(f"{test!r:.60} is no test; give a fesed.Case, or a (specimen, load) pair")
+            return Case(test[0], material, measured_load=test[1])
+
+    return checked_cases(
+        (case(*item) for item in enumerate(tests, 1)) if isinstance(tests, Iterable) else tests
+    )
+
+
+def _with(case: Case, material: Any, analysis: Mapping[str, Any]) -> Case:
+    """The case with the material and the keys of its analysis that the caller gave."""
+    if isinstance(material, Mapping):
+        if case.material_name not in material:
+            raise InputError(
+                f"material {case.material_name!r} is not given. {suggest(case.material_name, map(str, material))}"
+            )
+        material = material[case.material_name]
+    own = build(Analysis, as_table(case.analysis) | dict(analysis)) if analysis else case.analysis
+    case = replace(case, material=case.material if material is None else material, analysis=own)
+    check_case(case)
+    return case
+
+
+def calibrate(
+    tests: PathLike | Iterable[Any],
+    material: Material | Mapping[str, Material] | None = None,
+    method: str = "sharpest",
+    *,
+    reference: str | None = None,
+    pooled: bool = False,
+    seed: int = 0,
+    out: PathLike | None = None,
+    vtu: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    executor: Any = None,
+    timeout: float | None = None,
+    progress: Progress | bool | None = True,
+    **analysis: Any,
+) -> Calibration:
+    """Find R0 or L for each material and criterion from measured loads, and predict every test with it.
+
+    A test without a load is predicted but not fitted. What cannot be calibrated is left out with a warning,
+    and if nothing can, InputError says why. The end of the search range is never returned as a constant.
+
+    Parameters
+    ----------
+    tests
+        A case file; `Case`s, as from `read_tests`; or (specimen, load) pairs.
+    material
+        For pairs; else it replaces the tests' own, by name if it is a mapping. It needs no toughness.
+    method
+        "sharpest" matches one group of tests (Seibert et al. 2021, §6), "fit" minimises the squared log error
+        over all of them, and "two-parameter" does that with the strength free as well.
+    reference
+        The group for "sharpest", by its name or a test's id. By default the smallest radius, then angle.
+    pooled
+        Whether all materials share one length; with "two-parameter" one strength too.
+    seed
+        Of the bootstrap behind the intervals.
+    out, vtu, jobs, scheduler, executor, timeout, progress
+        As for `run`. `out` also gets calibrated.toml, a case file with the calibrated materials.
+    **analysis
+        Keys of `Analysis`, such as `criteria`, which replace the tests' own.
+    """
+    settings, workers = (
+        _settings(method, reference, pooled, seed),
+        Workers(jobs, scheduler, executor, timeout),
+    )
+    if vtu and out is None:
+        raise InputError("vtu needs a folder to write to; give out too")
+    path = Path(tests) if isinstance(tests, str | os.PathLike) else None
+    given, notices = _from_file(path) if path else (_from_script(tests, material), ())
+    with ExitStack() as kept:
+        with ExitStack() as solving:
+            if path:
+                solving.enter_context(located(path))
+            cases = [_with(case, material, analysis) for case in given]
+            folder = None if out is None else kept.enter_context(OutputFolder(out, path))
+            if folder:
+                folder.check([CASE_FILE, TESTS_FILE])
+            tell = solving.enter_context(progress_bar()) if progress is True else progress or None
+            found = calibrate_cases(cases, settings, solving.enter_context(workers), tell)
+        title = path.stem if path else "fesed calibration"
+        calibration = Calibration(
+            found.rows, notices + found.warnings, title, found.calibration, found.accuracy
+        )
+        if folder:
+            _write(calibration, path, folder, vtu)
+    return calibration

@@ -1,0 +1,97 @@
+"""How well calibrated constants predict: in sample, left out, and beside the scatter of repeated tests."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence, Set
+from statistics import fmean
+from typing import Any
+
+from fesed.errors import Notice
+from fesed.studies.result import Result
+
+#: The scatter band within which the literature calls a prediction good.
+BAND = 0.2
+
+_Deviations = dict[int, float]
+
+
+def _statistics(deviations: Mapping[int, float]) -> dict[str, float]:
+    values = list(deviations.values())
+    return {
+        "mean_deviation": fmean(values),
+        "mean_absolute_deviation": fmean(map(abs, values)),
+        "within_20_percent": fmean(abs(value) <= BAND for value in values),
+        "tests": len(values),
+    }
+
+
+def _deviations(rows: Sequence[Result], criterion: str, key: str) -> _Deviations:
+    loads = ((getattr(row.predictions.get(criterion), key, None), row.case.measured_load) for row in rows)
+    return {index: load / measured - 1 for index, (load, measured) in enumerate(loads) if load and measured}
+
+
+def _by_group(rows: Sequence[Result], deviations: _Deviations) -> dict[tuple[Any, Any], list[float]]:
+    found: dict[tuple[Any, Any], list[float]] = {}
+    for index, deviation in deviations.items():
+        found.setdefault((rows[index].case.material_name, rows[index].case.group), []).append(deviation)
+    return found
+
+
+def _scatter(rows: Sequence[Result], deviations: _Deviations) -> dict[str, float]:
+    """What is left if each group's predictions are scaled to its own tests. The measured dimensions still count."""
+    groups = [own for own in _by_group(rows, deviations).values() if len(own) > 1]
+    left: list[float] = []
+    for own in groups:
+        factor = fmean(1 / (1 + deviation) for deviation in own)
+        left += [factor * (1 + deviation) - 1 for deviation in own]
+    if not left:
+        return {}
+    return {
+        "mean_absolute_deviation": fmean(map(abs, left)),
+        "standard_deviation": math.sqrt(sum(value**2 for value in left) / (len(left) - len(groups))),
+        "tests": len(left),
+    }
+
+
+def judge(rows: Sequence[Result], used: Mapping[str, Set[int]]) -> dict[str, Any]:
+    """The `criteria` and `ranking` of the JSON output, given the rows that each criterion was calibrated on."""
+    left_out = {name: _deviations(rows, name, "left_out_load") for name in used}
+    criteria: dict[str, Any] = {}
+    for name, seen in used.items():
+        every = _deviations(rows, name, "load")
+        inside = {index: value for index, value in every.items() if index in seen}
+        entry = {
+            "in_sample": inside and _statistics(inside),
+            "left_out": left_out[name] and _statistics(left_out[name]),
+            "scatter": _scatter(rows, every),
+            "left_out_groups": [
+                ({"material": material} if material else {})
+                | {"group": group, "tests": len(own), "mean_deviation": fmean(own)}
+                for (material, group), own in _by_group(rows, left_out[name]).items()
+            ],
+        }
+        criteria[name] = {key: value for key, value in entry.items() if value}
+    # Criteria are compared on the same tests: one that skips the hard ones must not gain by it.
+    judged = {name: own for name, own in left_out.items() if own}
+    common = set.intersection(*map(set, judged.values())) if judged else set()
+    errors = {
+        name: fmean(abs(own[index]) for index in sorted(common)) for name, own in judged.items() if common
+    }
+    ranking = [
+        {"criterion": name, "mean_absolute_deviation": errors[name], "tests": len(common)}
+        for name in sorted(errors, key=errors.__getitem__)
+    ]
+    return {"criteria": criteria, "ranking": ranking}
+
+
+def poor_predictions(criteria: Mapping[str, Any], method: str) -> Iterator[Notice]:
+    """A warning for each criterion that misses the left-out tests by more than the band."""
+    remedy = "try another criterion" if method == "two-parameter" else 'try the method "two-parameter"'
+    for name, entry in criteria.items():
+        if (error := entry.get("left_out", {}).get("mean_absolute_deviation", 0)) > BAND:
+            worst = max(entry["left_out_groups"], key=lambda group: abs(group["mean_deviation"]))
+            where = f'"{worst["group"]}"' + (f" of {worst['material']}" if "material" in worst else "")
+            yield Notice(
+                "poor-prediction",
+                f"{name} predicts poorly: it misses the left-out tests by {100 * error:.0f} % on average, and "
+                f"{where} by {100 * worst['mean_deviation']:+.0f} %. Do not rely on these constants; {remedy}",
+            )

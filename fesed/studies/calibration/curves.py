@@ -1,0 +1,98 @@
+"""A criterion's effective stress against R0 or L: sampled on one solution, and interpolated."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fesed.arrays import Floats
+
+#: For an array of lengths, the effective stresses (0 where there is none) and their relative errors.
+Sampler = Callable[[Floats], tuple[Floats, Floats]]
+#: The first samples' spacing in log(length + offset), for a blunt notch and for a sharp one's power law.
+_STEP, _SHARP_STEP = 0.42, 0.8
+_FEWEST, _MOST_HALVINGS = 8, 9
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The `stress` and its discretisation `error` at sorted `lengths`.
+
+    Its logarithm is a cubic spline in log(length + `offset`). With an offset of the order of the notch radius
+    that is smooth from the peak stress, which short lengths give, to the power law of long ones.
+    """
+
+    lengths: Floats
+    stress: Floats
+    error: Floats
+    offset: float
+
+    def _spline(self, degree: int) -> Any:
+        from scipy.interpolate import make_interp_spline
+
+        return make_interp_spline(np.log(self.lengths + self.offset), np.log(self.stress), k=degree)
+
+    @cached_property
+    def _cubic(self) -> Any:
+        return self._spline(3)
+
+    @cached_property
+    def _quintic(self) -> Any:
+        return self._spline(5)
+
+    def at(self, lengths: Floats) -> Floats:
+        """The stress; NaN outside the samples."""
+        inside = (lengths >= self.lengths[0] * (1 - 1e-9)) & (lengths <= self.lengths[-1] * (1 + 1e-9))
+        return np.exp(np.where(inside, self._cubic(np.log(lengths + self.offset)), np.nan))
+
+    def interpolation_error(self, lengths: Floats) -> Floats:
+        """Twice the difference from the spline of degree five, which at a kink is hardly the better one."""
+        x = np.log(lengths + self.offset)
+        return 2 * np.abs(self._cubic(x) - self._quintic(x))
+
+    def discretisation_error(self, lengths: Floats) -> Floats:
+        """That of the samples on either side."""
+        return np.interp(lengths, self.lengths, self.error)
+
+
+def _positive(lengths: Floats, stress: Floats, error: Floats, offset: float) -> Curve | None:
+    """The curve up to where the stress first vanishes."""
+    kept = np.argsort(lengths)
+    kept = kept[np.logical_and.accumulate(stress[kept] > 0)]
+    return Curve(lengths[kept], stress[kept], error[kept], offset) if len(kept) >= 6 else None
+
+
+def tabulate(
+    sample: Sampler, low: float, high: float, radius: float, tolerance: float, focus: Sequence[float] | None
+) -> Curve | None:
+    """Sample from `low` to `high`, and more densely round the lengths in `focus`; with None, wherever needed.
+
+    Nothing is returned if the criterion has no stress here.
+    """
+    offset = radius / 4
+    ends = math.log(low + offset), math.log(high + offset)
+    count = max(math.ceil((ends[1] - ends[0]) / (_STEP if radius else _SHARP_STEP)) + 1, _FEWEST)
+    lengths = np.concatenate([[low], np.exp(np.linspace(*ends, count)[1:-1]) - offset, [high]])
+    curve = _positive(lengths, *sample(lengths), offset)
+    for halving in range(_MOST_HALVINGS):
+        if curve is None:
+            break
+        left, right = curve.lengths[:-1], curve.lengths[1:]
+        middles = np.sqrt((left + offset) * (right + offset)) - offset
+        enough = np.maximum(tolerance / 4, curve.discretisation_error(middles))
+        split = curve.interpolation_error(middles) > enough
+        if focus is not None:
+            held = np.histogram(focus, curve.lengths)[0] > 0
+            near = np.convolve(held, np.ones(3), "same") > 0
+            # An estimate can miss a kink, so the first halvings round a length that matters are not its choice.
+            split = (split & (near | (halving == 0))) | (near & (halving == 0)) | (held & (halving == 1))
+        if not split.any():
+            break
+        new = (middles[split], *sample(middles[split]))
+        old = curve.lengths, curve.stress, curve.error
+        lengths, stress, error = map(np.concatenate, zip(old, new, strict=True))
+        curve = _positive(lengths, stress, error, offset)
+    return curve

@@ -1,0 +1,137 @@
+"""The tables of a whole campaign: each test's failure load as a function of R0 or L."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fesed.arrays import Floats
+from fesed.errors import InputError
+from fesed.specimens.own import Own
+from fesed.studies.calibration.curves import Curve
+from fesed.studies.calibration.survey import Focus, Kept, Refused, Survey, Task, first_focus, predict, survey
+from fesed.studies.case import Case
+from fesed.studies.plan import plane_weights, solve_key, stress_scale
+from fesed.studies.result import Result
+from fesed.studies.workers import Lost, Workers
+
+
+class Model(NamedTuple):
+    """One test under one criterion: the `curves` of its plane states, with their `weights`."""
+
+    curves: list[Curve]
+    weights: list[float]
+    scale: float
+    closed_form: bool
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The shortest and the longest length at which the load is known."""
+        return max(c.lengths[0] for c in self.curves), min(c.lengths[-1] for c in self.curves)
+
+    def load(self, lengths: Floats) -> Floats:
+        """The failure load for a strength of 1 MPa; NaN outside the limits."""
+        power = 2 if self.closed_form else -1  # the one route interpolates the energies, the other the loads
+        mixed = sum(w * c.at(lengths) ** power for w, c in zip(self.weights, self.curves, strict=True))
+        return np.asarray(mixed) ** (-1 / power) / self.scale
+
+    def error(self, lengths: Floats) -> Floats:
+        """The estimated relative error of `load`."""
+        return np.max(
+            [
+                np.maximum(c.discretisation_error(lengths), c.interpolation_error(lengths))
+                for c in self.curves
+            ],
+            axis=0,
+        )
+
+
+class Models:
+    """Has each distinct geometry of the `cases` solved and tabulated. `failures` holds why a row has no table."""
+
+    def __init__(
+        self, cases: Sequence[Case], workers: Workers, progress: Callable[[int, int], None] | None
+    ) -> None:
+        self._cases, self._workers, self._progress = cases, workers, progress
+        numbers: dict[Hashable, int] = {}
+        self._geometry = [numbers.setdefault(solve_key(case), len(numbers)) for case in cases]
+        self._members: list[list[int]] = [[] for _ in numbers]
+        for row, number in enumerate(self._geometry):
+            self._members[number].append(row)
+        self._focuses: list[list[Focus]] = [[first_focus(cases[rows[0]])] for rows in self._members]
+        self._surveys: dict[int, Survey] = {}
+        self._kept = Kept()
+        self.failures: dict[int, str] = {}
+        self._survey(range(len(numbers)))
+
+    def _map(
+        self, function: Callable[[Task], Any], cases: Mapping[int, list[Case]]
+    ) -> Iterator[tuple[int, Any]]:
+        tasks = [Task(number, own, self._focuses[number], self._kept) for number, own in cases.items()]
+        own_part = any(isinstance(case.specimen, Own) for case in self._cases)
+        done, total = 0, sum(map(len, cases.values()))
+        with ExitStack() as stack:
+            workers = self._workers
+            if self._cases[0].analysis.route == "closed-form":
+                workers = stack.enter_context(Workers(1))
+            elif own_part and workers.remote:  # its files are here
+                workers = stack.enter_context(Workers())
+            for index, found in workers.map(function, tasks, isolate=own_part):
+                yield tasks[index].number, found
+                done += len(tasks[index].cases)
+                if self._progress:
+                    self._progress(done, total)
+
+    def _survey(self, numbers: Sequence[int]) -> None:
+        refused = 0
+        cases = {number: [self._cases[row] for row in self._members[number]] for number in numbers}
+        for number, found in self._map(survey, cases):
+            if isinstance(found, Lost | Refused):
+                self.failures |= dict.fromkeys(self._members[number], found.reason)
+                self._surveys.pop(number, None)
+                refused += isinstance(found, Refused)
+            else:
+                self._surveys[number] = found
+        if refused == len(self._members):
+            raise InputError(self.failures[0])
+
+    def sharpen(self, lengths: Mapping[tuple[int, str], Sequence[float]]) -> None:
+        """Refine the meshes and tables until they resolve the `lengths`, given by (row, plain criterion)."""
+        focuses: dict[int, dict[str, list[float]]] = {}
+        for (row, plain), own in lengths.items():
+            focuses.setdefault(self._geometry[row], {}).setdefault(plain, []).extend(own)
+        for number, focus in focuses.items():
+            self._focuses[number].append(focus)
+        self._survey(list(focuses))
+
+    def notch(self, row: int) -> tuple[float, float]:
+        """The radius and opening angle of the notch that governs."""
+        found = self._surveys[self._geometry[row]]
+        return found.radius, found.angle
+
+    def undefined(self, row: int, plain: str) -> str | None:
+        """Why a criterion does not apply to a row that was solved."""
+        return self._surveys[self._geometry[row]].undefined.get(plain)
+
+    def model(self, row: int, plain: str) -> Model | None:
+        """None if the row failed, or the criterion does not apply to it."""
+        if row in self.failures or self.undefined(row, plain):
+            return None
+        case, curves = self._cases[row], self._surveys[self._geometry[row]].curves
+        weights = plane_weights(case)
+        own = [curves[plain, plane] for plane in weights]
+        return Model(own, list(weights.values()), stress_scale(case), case.analysis.route == "closed-form")
+
+    def predict(self, calibrated: Mapping[int, Case]) -> dict[int, Result]:
+        """The given rows, each with its calibrated material."""
+        members: dict[int, list[int]] = {}
+        for row in calibrated:
+            members.setdefault(self._geometry[row], []).append(row)
+        cases = {number: [calibrated[row] for row in rows] for number, rows in members.items()}
+        results: dict[int, Result] = {}
+        for number, found in self._map(predict, cases):
+            if isinstance(found, Lost):
+                found = [Result(case, failure=found.reason) for case in cases[number]]
+            results.update(zip(members[number], found, strict=True))
+        return results

@@ -1,0 +1,202 @@
+"""What a worker does for one geometry: tabulate its criteria over the length, and later predict its rows."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from fesed.arrays import Floats
+from fesed.errors import FesedError, InputError
+from fesed.materials.material import split_criterion
+from fesed.specimens.base import Standard
+from fesed.specimens.catalogue import DENT, Slot
+from fesed.studies.attempt import attempt
+from fesed.studies.calibration.curves import Curve, tabulate
+from fesed.studies.case import Case
+from fesed.studies.closed_form import CLOSED_FORMS, effective_stress
+from fesed.studies.plan import plane_weights, unit_specimen
+from fesed.studies.result import Result
+
+if TYPE_CHECKING:
+    from fesed.studies.finite_elements import SharedSolve
+    from fesed.studies.solver import Solver
+
+#: The shortest length that is searched, in widths; for a user's own part, whose width is unknown, in mm.
+_SHORTEST, _SHORTEST_OWN = 1e-5, 1e-4
+#: In bending these stresses vanish when the path reaches about 1 and 2 times as far as the neutral axis.
+_BEFORE_NEUTRAL = {"tcd-point": 0.9, "tcd-line": 1.6}
+_CLOSED_FORM_ERROR = 1e-6
+#: The most solutions that stay in memory between their table and their rows.
+_MOST_KEPT = 128
+
+#: Lengths by plain criterion.
+Focus = Mapping[str, Sequence[float]]
+
+
+class Kept(dict[int, tuple["SharedSolve", int]]):
+    """Solutions by geometry, with the number of focuses that each has resolved. They never leave this process:
+    a worker gets none and repeats the same steps, so the digits do not depend on where a task runs."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Kept, ()
+
+
+class Task(NamedTuple):
+    """The `cases` of one solve, and its `first_focus` and the lengths that each round found to matter."""
+
+    number: int
+    cases: Sequence[Case]
+    focuses: Sequence[Focus]
+    kept: Kept
+
+
+class Survey(NamedTuple):
+    """The unit specimen's curves by (plain criterion, plane); or why a criterion has none; and its notch."""
+
+    curves: dict[tuple[str, str], Curve]
+    undefined: dict[str, str]
+    radius: float
+    angle: float
+
+
+class Refused(NamedTuple):
+    """Why a geometry is bad input."""
+
+    reason: str
+
+
+def _plains(cases: Sequence[Case]) -> list[str]:
+    return list(dict.fromkeys(split_criterion(name)[1] for case in cases for name in case.analysis.criteria))
+
+
+def _planes(cases: Sequence[Case]) -> list[str]:
+    return sorted({plane for case in cases for plane in plane_weights(case)})
+
+
+def _shortest(case: Case) -> float:
+    specimen = case.specimen
+    if isinstance(specimen, Standard):
+        return min(_SHORTEST * specimen.width, 0.01 * specimen.radius or math.inf)
+    return _SHORTEST_OWN
+
+
+def _typical(case: Case) -> float:
+    specimen = case.specimen
+    return 0.01 * specimen.width if isinstance(specimen, Standard) else 100 * _SHORTEST_OWN
+
+
+def first_focus(case: Case) -> Focus:
+    """What a geometry is solved for before anything is known of the material's length."""
+    return {plain: [_typical(case)] for plain in _plains([case])}
+
+
+def _solved(task: Task) -> "SharedSolve":
+    from fesed.studies.finite_elements import SharedSolve
+
+    shared, done = task.kept.pop(task.number, (SharedSolve(task.cases[0], _shortest(task.cases[0])), 0))
+    for focus in task.focuses[done:]:
+        for plane in _planes(task.cases):
+            shared.solver(plane).resolve(focus)
+    return shared
+
+
+@contextmanager
+def _as_it_is(solver: "Solver") -> Iterator[None]:
+    """Most of the lengths in a table turn out not to matter, so none of them may refine the mesh."""
+    tolerance, solver.tolerance = solver.tolerance, math.inf
+    try:
+        yield
+    finally:
+        solver.tolerance = tolerance
+
+
+def _sample(solver: "Solver", plain: str, cheap: float, lengths: Floats) -> tuple[Floats, Floats]:
+    """Half-discs are sampled in two batches, since one that is cut by an edge slows its whole batch."""
+    batches = np.split(lengths, [np.searchsorted(lengths, cheap)] if plain == "tcd-area" else [])
+    with _as_it_is(solver):
+        found = [solver.resolve({plain: batch})[plain] for batch in batches if len(batch)]
+    stress = np.concatenate([each.stress.max(axis=0) for each in found])
+    return stress, np.nan_to_num(np.concatenate([each.load_error() for each in found])).clip(0)
+
+
+def _by_finite_elements(task: Task) -> Survey:
+    from fesed.criteria.table import BY_NAME
+    from fesed.studies.surroundings import Surroundings
+
+    shared, case = _solved(task), task.cases[0]
+    shortest, standard, curves, undefined = _shortest(case), isinstance(case.specimen, Standard), {}, {}
+    for plane in _planes(task.cases):
+        solver = shared.solver(plane)
+        sites = solver.found.sites
+        site = sites[0]
+        if len(sites) > 1:
+            with _as_it_is(solver):
+                site = sites[solver.resolve({"ased": [_typical(case)]})["ased"].stress[:, 0].argmax()]
+        ligament, neutral, _ = Surroundings(site, solver.found.notches, standard).path(_typical(case))
+        radius = min(float(each.radius) for each in sites)
+        for plain in _plains(task.cases):
+            if plain == "j" and any(each.notch.sharp for each in sites):
+                undefined[plain] = "it is undefined at a sharp tip"
+                continue
+            longest = min(0.99 * ligament, _BEFORE_NEUTRAL.get(plain, math.inf) * (neutral or math.inf))
+            longest /= BY_NAME[plain].ahead
+            if not standard:
+                longest = min(longest, 0.499 * solver.field.mesh.extent)
+            cheap = site.clearance(site.point[0]) if plain == "tcd-area" else math.inf
+            focus = [length for each in task.focuses[1:] for length in each.get(plain, ())]
+            sample = partial(_sample, solver, plain, cheap)
+            curve = tabulate(sample, min(shortest, longest / 100), longest, radius, solver.tolerance, focus)
+            if curve is None:
+                undefined[plain] = "it finds no tension ahead of the notch"
+            else:
+                curves[plain, plane] = curve
+    if len(task.kept) < _MOST_KEPT:
+        task.kept[task.number] = shared, len(task.focuses)
+    return Survey(curves, undefined, float(site.nominal[0]), math.degrees(site.nominal[1]))
+
+
+def _closed_form(case: Case, plain: str, lengths: Floats) -> tuple[Floats, Floats]:
+    return np.array([effective_stress(case, plain, length)[0] for length in lengths]), np.zeros(len(lengths))
+
+
+def _by_closed_form(task: Task) -> Survey:
+    case, specimen = task.cases[0], task.cases[0].specimen
+    effective_stress(case, "tcd-point", 1.0)  # refuses what the formulas do not cover
+    assert isinstance(specimen, Standard)
+    depth = specimen.slot_length / 2 if isinstance(specimen, Slot) else getattr(specimen, "depth", 0.0)
+    ligament = specimen.width / (1 + isinstance(specimen, Slot)) - depth * (1 + isinstance(specimen, DENT))
+    curves, plains = {}, _plains(task.cases)
+    tolerance = min(case.analysis.tolerance, _CLOSED_FORM_ERROR)
+    for plane in _planes(task.cases):
+        unit = replace(case, specimen=unit_specimen(specimen), analysis=replace(case.analysis, plane=plane))
+        for plain in (name for name in plains if name in CLOSED_FORMS):
+            ends = _shortest(case), ligament / CLOSED_FORMS[plain]
+            curve = tabulate(partial(_closed_form, unit, plain), *ends, specimen.radius, tolerance, None)
+            assert curve is not None
+            curves[plain, plane] = curve
+    undefined = {
+        name: 'it has no closed form; use route = "fe"' for name in plains if name not in CLOSED_FORMS
+    }
+    return Survey(curves, undefined, specimen.radius, 0.0)
+
+
+def survey(task: Task) -> Survey | Refused:
+    """Tabulate every criterion of the task's cases."""
+    try:
+        return (_by_finite_elements if task.cases[0].analysis.route == "fe" else _by_closed_form)(task)
+    except InputError as error:
+        return Refused(str(error))
+
+
+def predict(task: Task) -> list[Result]:
+    """The rows of cases whose materials are calibrated, from the field itself and not from a table."""
+    if task.cases[0].analysis.route == "fe":
+        try:
+            return _solved(task).rows(task.cases)
+        except FesedError:
+            pass  # each row is to have its own reason
+    return [outcome.result for outcome in attempt(task.cases)]
