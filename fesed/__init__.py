@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from fesed.api.solution import Solution, solve
     from fesed.api.sweep import sweep
     from fesed.api.tensile import tensile_properties
+    from fesed.api.verify import creager_paris_ratio, h_function, verify
     from fesed.errors import FesedError, InputError, Notice, SetupError, SolveError
     from fesed.materials.equivalent import EMC, FMC
     from fesed.materials.material import Material
@@ -61,7 +62,9 @@ __all__ = [
     "__version__",
     "apparent_toughness",
     "calibrate",
+    "creager_paris_ratio",
     "export",
+    "h_function",
     "plot_energy",
     "plot_field",
     "plot_parity",
@@ -75,6 +78,7 @@ __all__ = [
     "solve",
     "sweep",
     "tensile_properties",
+    "verify",
 ]
 
 # Each name is imported when it is first used, so that `import fesed` does not load the solver.
@@ -89,6 +93,7 @@ _HOMES = {
     "api.run": "read_tests run",
     "api.solution": "Solution solve",
     "api.tensile": "tensile_properties",
+    "api.verify": "creager_paris_ratio h_function verify",
     "errors": "FesedError InputError Notice SetupError SolveError",
     "materials.equivalent": "EMC FMC",
     "materials.material": "Material",

@@ -19,13 +19,12 @@ def export(case: Path, folder: Path, row: int) -> None:
     """
     from fesed.io.case import read_case
     from fesed.io.export import export_case
-    from fesed.studies.case import Case
     from fesed.studies.plan import needs
 
     cases = read_case(case, needs).cases
     if not 1 <= row <= len(cases):
         raise InputError(f"--row {row} is not in {case}; give 1 to {len(cases)}")
-    if not isinstance(chosen := cases[row - 1], Case):
-        raise InputError(f"row {row} of {case} is not a valid specimen; choose another with --row")
+    if (chosen := cases[row - 1]).invalid:
+        raise InputError(f"row {row} of {case} is not valid ({chosen.invalid}); choose another")
     click.echo("Wrote " + ", ".join(map(str, export_case(chosen, folder))))
     click.echo(f"Next, in {folder}: ccx model && fesed run solved.toml")

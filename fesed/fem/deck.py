@@ -28,7 +28,7 @@ def quadratic_deck(part: Part, law: Elasticity, length: float) -> Deck:
 
     A sharp tip is graded only moderately, since result files keep as few as six digits of a coordinate.
     """
-    mesh = Discretisation.first(part, law, length, 3e-3).loading.mesh
+    mesh = Discretisation.first(part, law, length, 6e-3).loading.mesh
     for _ in range(2):
         mesh = quarter(mesh, np.arange(len(mesh)))
     loading = Loading(mesh, part.supports, part.loads, part.thickness)

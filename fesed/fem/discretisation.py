@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fesed.analytic.williams import exponent
-from fesed.arrays import Flags, Floats, Ints
+from fesed.arrays import Flags, Floats, Ints, Points
 from fesed.fem.basis import HIGHEST_ORDER
 from fesed.fem.boundary import CORNER
 from fesed.fem.elasticity import Elasticity
@@ -20,6 +20,8 @@ from fesed.fem.solver import solve
 
 #: The most entries that the element matrices of one solve may have; it bounds memory, and ends refinement.
 MOST_ENTRIES = 40_000_000
+#: From this many cells, a few more cost less than a higher order for all.
+_MANY = 3000
 
 
 def _entries(cells: int, order: int) -> int:
@@ -60,28 +62,44 @@ class Discretisation:
     loading: Loading
     order: int
     step: int = 0
+    lower: Points | None = None  # the lower orders' solutions, if the last step had the same mesh
 
     @classmethod
-    def first(cls, part: Part, law: Elasticity, length: float, tolerance: float) -> "Discretisation":
-        """One that is likely to meet `tolerance` for material lengths from `length` upwards."""
+    def first(
+        cls, part: Part, law: Elasticity, length: float, tolerance: float, pointwise: bool = False
+    ) -> "Discretisation":
+        """One that is likely to meet `tolerance` for material lengths from `length` upwards.
+
+        A `pointwise` stress takes a higher order than an energy does, above all near a sharp tip; so does
+        a hot spot that no symmetry pins down.
+        """
         loading = Loading(part.mesh, part.supports, part.loads, part.thickness)
-        mesh = _graded(part.mesh, loading.restraints.held, length, 10 * min(tolerance, 3e-3))
-        order = 5 + (tolerance < 3e-4) + (tolerance < 3e-5)
-        while order > 2 and _entries(len(mesh), order) > MOST_ENTRIES / (8 if order > 3 else 1):
+        mesh = _graded(part.mesh, loading.restraints.held, length, 5 * min(tolerance, 6e-3))
+        sharp = mesh is not part.mesh
+        order = 4 + (pointwise or not (sharp or loading.restraints.mirrors)) + (pointwise and sharp)
+        order += (tolerance < 7e-4) + (tolerance < 7e-5)
+        while order > 2 and _entries(len(mesh), order) > MOST_ENTRIES / (12 if order > 3 else 1):
             order -= 1  # a user's fine mesh needs no high order
         return cls(part, law, loading, order)._on(mesh, order, 0)
 
     def _on(self, mesh: Mesh, order: int, step: int) -> "Discretisation":
         part, same = self.part, mesh is self.loading.mesh
         loading = self.loading if same else Loading(mesh, part.supports, part.loads, part.thickness)
-        return Discretisation(part, self.law, loading, order, step)
+        lower = (
+            self.field.coefficients[: len(mesh), :, :2] if same and step and order == self.order + 1 else None
+        )
+        return Discretisation(part, self.law, loading, order, step, lower)
 
     @cached_property
     def field(self) -> Field:
         """The solution."""
         mesh, orders = self.loading.mesh, range(self.order, max(self.order - 3, 0), -1)
         mirrors = usable_mirrors(mesh, self.loading.restraints.mirrors)
-        return Field(mesh, solve(self.loading, self.law, orders), self.law, mirrors)
+        displacement = solve(self.loading, self.law, orders if self.lower is None else orders[:1])
+        if self.lower is not None:
+            padding = ((0, 0), (0, displacement.shape[1] - self.lower.shape[1]), (0, 0))
+            displacement = np.concatenate([displacement, np.pad(self.lower, padding)], axis=2)
+        return Field(mesh, displacement, self.law, mirrors)
 
     def refined(self, spots: list[tuple[complex, float]], excess: float) -> "Discretisation | None":
         """The next one, for an error `excess` times too large at `spots` (point, length); None past the limit.
@@ -90,7 +108,7 @@ class Discretisation:
         unresolved energy for their distance from a spot are quartered.
         """
         mesh = self.loading.mesh
-        if self.step or excess > 3 or self.order == HIGHEST_ORDER or self.order < 5:
+        if self.step or excess > 4 or self.order == HIGHEST_ORDER or len(mesh) > _MANY:
             centres, radii = mesh.bounds
             weight = np.max(
                 [1 / (np.abs(centres - point) + radii + length) for point, length in spots], axis=0
@@ -99,7 +117,8 @@ class Discretisation:
             mesh = quarter(mesh, marked)
         held = self._on(mesh, self.order, 0).loading.restraints.held
         mesh = _graded(mesh, held, np.inf, 0.15 / min(excess, 10))
-        for order in (min(self.order + 1, HIGHEST_ORDER), self.order):
+        keep = len(mesh) > _MANY and self.step < 2 < self.order
+        for order in (min(self.order + (not keep), HIGHEST_ORDER), self.order):
             if _entries(len(mesh), order) <= MOST_ENTRIES and (
                 order > self.order or len(mesh) > len(self.loading.mesh)
             ):

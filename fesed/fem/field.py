@@ -27,17 +27,17 @@ _CHUNK = 1 << 14  # points evaluated at once, to stay in the processor's cache
 def spread(values: Any) -> Any:
     """The estimated error of the first level of `values`.
 
-    It is the change from the second level, which the first is well ahead of. Two levels can agree by chance,
-    so a share of the change before that sets a floor.
+    Where the field is smooth, each order cuts the error to a third or less, which leaves at most half the last
+    change. Two levels can agree by chance, so a share of the change before that sets a floor.
     """
-    error = np.abs(values[0] - values[1])
-    return np.maximum(error, 0.1 * np.abs(values[1] - values[2])) if len(values) > 2 else error
+    change = np.abs(values[0] - values[1])
+    return np.maximum(0.6 * change, 0.06 * np.abs(values[1] - values[2])) if len(values) > 2 else change
 
 
 def widened(values: Floats, error: Any) -> Floats:
     """`values` with a further `error`, such as that of a quadrature, added to their `spread`."""
     values = values.copy()
-    values[1:] += np.where(values[1:2] < values[:1], -error, error)
+    values[1:] += np.where(values[1:2] < values[:1], -2.0, 2.0) * error
     return values
 
 

@@ -57,8 +57,10 @@ class Site:
         return np.angle(self.normal / self.bisector)
 
     def clearance(self, point: complex) -> float:
-        """The distance from a point to the nearest edge that is not the notch's own."""
-        return float(np.delete(self.field.boundary.distances(point), self.notch.own).min(initial=np.inf))
+        """The distance from a point to the nearest edge that is not the notch's own, or to where those end."""
+        boundary, own = self.field.boundary, self.notch.own
+        ends = [] if self.notch.hole else np.abs(boundary.trace[own[[0, -1]], [0, -1]] - point)
+        return float(np.append(np.delete(boundary.distances(point), own), ends).min(initial=np.inf))
 
     def exits(self, directions: Points) -> Floats:
         """How far rays from the hot spot run in the material."""
@@ -152,9 +154,10 @@ def find_site(field: Field, notch: Notch, loaded: Flags) -> Site:
         ones = np.ones(field.levels)
         place, point, normal = edges[axis] * ones, centre * ones, 1j * tangent * ones
     else:
-        owner, column = np.nonzero(near)
-        closest = np.abs(x - at[:, None]).argmin(axis=1)
-        own, t = edges[owner[closest]], _T[column[closest], None]
+        close = edges[near.any(axis=1)]
+        start, end = dot(boundary.trace[close][:, [0, -1]] - centre, tangent).T / reach
+        holder = np.maximum(start - at[:, None], at[:, None] - end).argmin(axis=1)
+        own, t = close[holder], ((at - start[holder]) / (end - start)[holder])[:, None]
         for _ in range(3):
             z, velocity, _ = jet(boundary.curves[own], t)
             t = np.clip(

@@ -1,6 +1,7 @@
 """Loads as forces on the unknowns, and the check that a part is in equilibrium."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from fesed.arrays import Floats, Points
 from fesed.errors import InputError
 from fesed.fem.basis import HIGHEST_ORDER, NEXT, edge_modes
 from fesed.fem.curves import jet
+from fesed.fem.elasticity import Tensor
 from fesed.fem.mesh import Mesh, cross, dot
 from fesed.fem.places import Place, edge_curves, select
 from fesed.fem.restraints import Restraints
@@ -18,6 +20,13 @@ from fesed.specimens.conditions import Load, Support
 _IMBALANCE = 1e-4
 
 
+class Traction(NamedTuple):
+    """The traction on the place `on` of a known `stress`, a function of position, for verification."""
+
+    on: Any
+    stress: Callable[[Points], tuple[Floats, Points]]
+
+
 class Loading:
     """Supports and loads on one mesh, for 1 N and per mm of thickness.
 
@@ -26,16 +35,20 @@ class Loading:
     """
 
     def __init__(
-        self, mesh: Mesh, supports: Sequence[Support], loads: Sequence[Load], thickness: float
+        self, mesh: Mesh, supports: Sequence[Support], loads: Sequence[Load | Traction], thickness: float
     ) -> None:
         self.mesh, self.thickness = mesh, thickness
-        self.restraints = Restraints(mesh, supports, loads)
+        self.restraints = Restraints(mesh, supports, [load for load in loads if isinstance(load, Load)])
         self.vertex_forces = np.zeros(len(mesh.points), dtype=complex)
         self.edge_forces = np.zeros((len(mesh.edges), HIGHEST_ORDER - 1), dtype=complex)
         self.loaded = np.zeros(len(mesh.edges), dtype=bool)
         self.singular = np.zeros(len(mesh.points), dtype=bool)
         for load in loads:
-            self._apply(load)
+            if isinstance(load, Traction):
+                t, z, normal = self._quadrature(place := select(mesh, load.on))
+                self._add(place, t, Tensor(*load.stress(z)).times(normal))
+            else:
+                self._apply(load)
         self._settle([support for support in supports if support.fix == "pin"])
 
     def _apply(self, load: Load) -> None:
@@ -60,6 +73,11 @@ class Loading:
         ends = mesh.edges[place.edges]
         if load.spread == "even" and load.force:  # the stress is infinite where a shear traction stops
             self.singular |= np.bincount(ends.ravel(), minlength=len(mesh.points)) == 1
+        self._add(place, t, traction)
+
+    def _add(self, place: Place, t: Floats, traction: Points) -> None:
+        """Add tractions, times their quadrature weights, that act at t along a place's edges."""
+        ends = self.mesh.edges[place.edges]
         self.loaded[place.edges] = True
         np.add.at(
             self.vertex_forces, ends, np.column_stack([(traction * (1 - t)).sum(1), (traction * t).sum(1)])

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fesed.arrays import Floats, Ints, Points
-from fesed.errors import InputError, SolveError
+from fesed.errors import InputError, Notice, SolveError
 from fesed.fem import sizing
 from fesed.fem.gmsh_session import set_options
 from fesed.fem.mesh import EDGE_SAMPLES, Mesh, make_mesh
@@ -16,10 +16,11 @@ _CHECKS = np.array([0.125, 0.375, 0.625, 0.875])
 
 
 class Meshed(NamedTuple):
-    """A mesh; and points of its boundary with the relative uncertainty of the curvature there."""
+    """A mesh; points of its boundary with the relative uncertainty of the curvature there; and warnings."""
 
     mesh: Mesh
     doubt: tuple[Points, Floats]
+    notices: tuple[Notice, ...]
 
 
 class _Geometry:
@@ -63,7 +64,9 @@ class _Geometry:
         self._find_plane(np.vstack(list(spatial.values())))
         self.vertices = dict(zip(corners, self.flat(np.array(list(corners.values()))), strict=True))
         self.traces = [
-            sizing.Trace(self.flat(xyz), frozenset(self.ends[tag]), self.kind[tag] == "Circle")
+            sizing.Trace(
+                self.flat(xyz), frozenset(self.ends[tag]), self.kind[tag] == "Circle", tag in self.embedded
+            )
             for tag, xyz in spatial.items()
             if np.ptp(xyz, axis=0).any()
         ]
@@ -101,9 +104,9 @@ class _Geometry:
     def flat(self, xyz: Floats) -> Points:
         return (xyz.reshape(-1, 3) @ self.axes.T * self.scale).view(complex)[:, 0]
 
-    def size_formula(self, focus: complex | None, fineness: float) -> str:
+    def size_formula(self, sources: list[tuple[complex, float]], fineness: float) -> str:
         terms = []
-        for point, size in sizing.sources(self.traces, self.vertices, focus, fineness):
+        for point, size in sources:
             xyz = np.array([point.real, point.imag]) @ self.axes / self.scale + self.height * self.normal
             squares = "+".join(
                 f"({axis}-({at:.17g}))^2"
@@ -137,6 +140,17 @@ def _doubt(ends: Points, samples: Points) -> Floats:
     return 50 * miss / rise  # a ripple of seven half-waves bends 7² times as much as one of the same height
 
 
+def _check_graded(mesh: Mesh, sources: list[tuple[complex, float]]) -> None:
+    """Refuse a mesh in which Gmsh overlooked a small feature, and joined it to far vertices by needles."""
+    ends = mesh.points[mesh.edges]
+    lengths = np.abs(ends[:, 1] - ends[:, 0])
+    for point, size in sources:
+        if (lengths > 10 * (size + np.abs(ends - point).min(axis=1))).any():
+            raise SolveError(
+                f"Gmsh could not grade the mesh at ({point.real:.6g}, {point.imag:.6g}); simplify the part there"
+            )
+
+
 def mesh_geometry(
     gmsh: Any, scale: float = 1.0, focus: complex | None = None, fineness: float = 1.0
 ) -> Meshed:
@@ -145,8 +159,9 @@ def mesh_geometry(
     set_options(gmsh)
     model.mesh.clear()
     model.mesh.removeConstraints()
+    sources = sizing.sources(geometry.traces, geometry.vertices, focus, fineness)
     sizes = model.mesh.field.add("MathEval")
-    model.mesh.field.setString(sizes, "F", geometry.size_formula(focus, fineness))
+    model.mesh.field.setString(sizes, "F", geometry.size_formula(sources, fineness))
     model.mesh.field.setAsBackgroundMesh(sizes)
     try:
         model.mesh.generate(2)
@@ -166,7 +181,7 @@ def mesh_geometry(
     points = np.empty(len(used) + 1, dtype=complex)
     points[index[tags.astype(np.intp)]] = geometry.flat(xyz)
 
-    edge_groups, node_groups = {}, {}
+    edge_groups, node_groups, cracks = {}, {}, set[int]()
     for dim, group in model.getPhysicalGroups():
         name, members = (
             model.getPhysicalName(dim, group) or str(group),
@@ -174,6 +189,7 @@ def mesh_geometry(
         )
         if dim == 1:
             pairs = [geometry.edges(tag) for tag in members if tag in geometry.kind]
+            cracks |= set(members.tolist() if name.casefold().startswith("crack") else ())
             edge_groups[name] = index[np.vstack([*pairs, np.empty((0, 2), dtype=np.intp)])]
         elif dim == 0:
             nodes = index[[int(node) for tag in members for node in model.mesh.getNodes(0, tag)[0]]]
@@ -187,6 +203,13 @@ def mesh_geometry(
     mesh = make_mesh(
         points[:-1], triangles.reshape(-1, 3), arcs, samples[:, : len(EDGE_SAMPLES)], edge_groups, node_groups
     )
-    seams = [pairs for name, pairs in edge_groups.items() if name.casefold().startswith("crack")]
+    _check_graded(mesh, sources)
+    seams = [index[geometry.edges(tag)] for tag in sorted(cracks & set(geometry.kind))]
     doubt = _doubt(points[arcs], samples) if focus is None else np.zeros(len(arcs))
-    return Meshed(cut_open(mesh, np.vstack(seams)) if seams else mesh, (points[arcs].mean(axis=1), doubt))
+    uncut = geometry.embedded - cracks
+    notices = (
+        Notice("curve-not-cut", 'an embedded curve is no crack unless its physical name starts with "crack"'),
+    ) * bool(uncut)
+    return Meshed(
+        cut_open(mesh, np.vstack(seams)) if seams else mesh, (points[arcs].mean(axis=1), doubt), notices
+    )

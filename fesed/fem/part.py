@@ -5,20 +5,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fesed.arrays import Floats, Points
 from fesed.errors import InputError, Notice, SolveError, located, suggest
 from fesed.fem.gmsh_session import session
+from fesed.fem.loading import Traction
 from fesed.fem.mesh import Mesh
-from fesed.fem.meshing import mesh_geometry
+from fesed.fem.meshing import Meshed, mesh_geometry
 from fesed.fem.places import with_vertices
 from fesed.fem.seams import check_one_piece
 from fesed.specimens.base import Specimen, Standard
 from fesed.specimens.conditions import Load, Support
 from fesed.specimens.own import Custom
+
+if TYPE_CHECKING:
+    from fesed.fem.geo_guard import Script
 
 _PACKAGE = Path(__file__).parent.parent
 #: The Gmsh scripts: inside the package once it is installed, beside it in a checkout.
@@ -31,7 +35,7 @@ class Part:
 
     mesh: Mesh
     supports: Sequence[Support]
-    loads: Sequence[Any]
+    loads: Sequence[Load | Traction]
     thickness: float
     doubt: tuple[Points, Floats] = (np.empty(0, dtype=complex), np.empty(0))
     notices: tuple[Notice, ...] = ()
@@ -40,7 +44,7 @@ class Part:
 @contextmanager
 def opened(path: Path, parameters: Mapping[str, float], touched: Sequence[str] = ()) -> Iterator[Any]:
     """Gmsh with a script or STEP file as its model. The parameters go in as numbers, never as text."""
-    with session(touched) as gmsh:
+    with session([*touched, "Geometry.OCCTargetUnit"]) as gmsh:
         gmsh.option.setString("Geometry.OCCTargetUnit", "MM" if path.suffix.lower() != ".geo" else "")
         for name, value in parameters.items():
             gmsh.parser.setNumber(name, [value])
@@ -54,7 +58,7 @@ def opened(path: Path, parameters: Mapping[str, float], touched: Sequence[str] =
         yield gmsh
 
 
-def check_parameters(specimen: Custom) -> Any:
+def check_parameters(specimen: Custom) -> "Script":
     """The checked script of a `.geo` specimen, if it has all the specimen's parameters."""
     from fesed.fem.geo_guard import check_script
 
@@ -67,10 +71,10 @@ def check_parameters(specimen: Custom) -> Any:
     return script
 
 
-def _own_geometry(specimen: Custom, fineness: float) -> tuple[Mesh, tuple[Points, Floats]]:
+def _own_geometry(specimen: Custom, fineness: float) -> Meshed:
     from fesed.fem.geo_guard import check_step, prepared
 
-    path, touched = Path(specimen.file), ["Geometry.OCCTargetUnit"]
+    path, touched = Path(specimen.file), list[str]()
     if specimen._suffix == ".geo":
         script = check_parameters(specimen)
         for file in script.files:
@@ -88,7 +92,7 @@ def _own_geometry(specimen: Custom, fineness: float) -> tuple[Mesh, tuple[Points
                 f"it states its own unit, of {unit:g} mm, and length_unit = {specimen.length_unit!r} "
                 "disagrees; remove length_unit"
             )
-        with opened(path, {}, touched) as gmsh:
+        with opened(path, {}) as gmsh:
             return mesh_geometry(gmsh, 1.0 if unit else specimen._mm_per_unit, None, fineness)
 
 
@@ -106,21 +110,20 @@ def build_part(specimen: Specimen, fineness: float = 1.0) -> Part:
     if isinstance(specimen, Standard):
         setup = specimen._setup()
         try:
-            with opened(GEOMETRIES / setup.script, setup.parameters, ["Geometry.OCCTargetUnit"]) as gmsh:
-                mesh = mesh_geometry(gmsh, 1.0, setup.root, fineness).mesh
+            with opened(GEOMETRIES / setup.script, setup.parameters) as gmsh:
+                mesh = mesh_geometry(gmsh, 1.0, specimen._notch()[0], fineness).mesh
         except InputError as error:  # the dimensions were checked, so this is not the user's doing
             raise SolveError(f"{setup.script}: {error}") from None
         return Part(
             with_vertices(mesh, _points(setup.loads)), setup.supports, setup.loads, specimen.thickness
         )
     assert isinstance(specimen, Custom)
-    notices: tuple[Notice, ...] = ()
     if specimen._suffix in (".msh", ".inp"):
         from fesed.fem.own_mesh import own_mesh
 
         mesh, doubt, notices = own_mesh(specimen)
     else:
-        mesh, doubt = _own_geometry(specimen, fineness)
+        mesh, doubt, notices = _own_geometry(specimen, fineness)
     with located(specimen.file):
         check_one_piece(mesh)
     mesh = with_vertices(mesh, _points([*specimen.supports, *specimen.loads]))

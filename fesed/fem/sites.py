@@ -40,8 +40,8 @@ class Found(NamedTuple):
 
 def standard_site(field: Field, marks: Marks, specimen: Standard) -> Found:
     """The notch of a catalogue specimen, with the radius and angle that it was given."""
-    setup, notches = specimen._setup(), find_notches(field.boundary)
-    distance = field.boundary.distances(setup.root)
+    (root, bisector), notches = specimen._notch(), find_notches(field.boundary)
+    distance = field.boundary.distances(root)
     notch = min(
         (n for n in notches if n.sharp == (specimen.radius == 0)),
         key=lambda n: distance[n.edges].min(),
@@ -50,7 +50,7 @@ def standard_site(field: Field, marks: Marks, specimen: Standard) -> Found:
     if notch is None:
         raise InputError("the notch is too flat to tell from a straight edge; reduce its angle or radius")
     angle = np.radians(specimen.angle) if isinstance(specimen, EdgeNotched) else 0.0
-    notch = replace(notch, bisector=setup.bisector, radius=specimen.radius, angle=angle)
+    notch = replace(notch, bisector=bisector, radius=specimen.radius, angle=angle)
     return Found([find_site(field, notch, marks.loaded[field.source])], notches)
 
 

@@ -8,21 +8,23 @@ from fesed.arrays import Floats, Points
 from fesed.fem.mesh import cross, dot
 
 #: The angle in radians that one element spans of a notch's arc, and of an arc that is not assessed.
-ARC, FAR_ARC = 0.3, 0.8
-#: How much the size grows per unit of distance.
-GROWTH = 0.8
+ARC, FAR_ARC = 0.3, 1.0
+#: How much the size grows per unit of distance. From 0.8 upwards, Gmsh now and then overlooks a small feature.
+GROWTH = 0.7
 #: The size at a vertex, as a share of its distance from the nearest other curve.
-CLEARANCE = 0.8
+CLEARANCE = 1.5
 #: The same at a sharp tip that is known beforehand.
 ROOT = 0.25
 
 
 class Trace(NamedTuple):
-    """Points along one curve of the geometry, and the tags of the vertices at its ends."""
+    """Points along one curve of the geometry, and the tags of the vertices at its ends. An `embedded` one
+    lies inside a surface."""
 
     points: Points
     ends: frozenset[int]
     circular: bool
+    embedded: bool
 
 
 def _distances(points: Points, traces: list[Trace]) -> Floats:
@@ -70,6 +72,9 @@ def sources(
         focus is not None and (at_root := np.abs(where - focus) < 1e-7 * extent).sum() == 1
     ):  # no arc ends there
         size[at_root] = ROOT * gap[at_root]
+    for trace in (trace for trace in traces if trace.embedded):  # it may be a crack, with a tip at each end
+        ends = [index for index, tag in enumerate(vertices) if tag in trace.ends]
+        size[ends] = ROOT * np.minimum(gap[ends], np.abs(np.diff(trace.points)).sum())
     size = np.maximum(size, 1e-9 * extent) * fineness
     found = []
     while np.isfinite(size[best := size.argmin()]):

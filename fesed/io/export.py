@@ -55,7 +55,7 @@ def export_case(case: Case, folder: Path) -> list[Path]:
         {"y": m.origin.imag} if abs(m.direction.real) > 0.5 else {"x": m.origin.real}
         for m in inspection.site.field.mirrors
     ]
-    root: dict[str, Any] = {"on": [setup.root.real, setup.root.imag]}
+    root: dict[str, Any] = {"on": [(at := specimen._notch()[0]).real, at.imag]}
     shared = {"thickness": specimen.thickness, "notches": [root | {"angle": getattr(specimen, "angle", 0.0)}]}
     specimens: list[dict[str, Any]] = [
         {

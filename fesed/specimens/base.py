@@ -16,14 +16,12 @@ LONGEST = 200
 
 
 class Setup(NamedTuple):
-    """A script in `geometries/` with its parameters, supports and loads, and the notch to assess."""
+    """A script in `geometries/` with its parameters, supports and loads."""
 
     script: str
     parameters: dict[str, float]
     supports: tuple[Support, ...]
     loads: tuple[Load, ...]
-    root: complex = 0j
-    bisector: complex = 1 + 0j
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +48,10 @@ class Standard(Specimen):
 
     def _setup(self) -> Setup:
         raise NotImplementedError
+
+    def _notch(self) -> tuple[complex, complex]:
+        """The root of the notch that is assessed, and its bisector."""
+        return 0j, 1 + 0j
 
     def _net_stress(self) -> float:
         """The largest nominal stress in the net section, by beam theory, for 1 N."""

@@ -209,13 +209,15 @@ class Slot(_Plate):
 
     def _setup(self) -> Setup:
         script, parameters, loads = self._pulled(1 if self.inclination else 0.5, "slot_length", "inclination")
-        axis = cmath.exp(1j * math.radians(self.inclination))
-        root = axis * self.slot_length / 2
         if not self.inclination:
-            return Setup(script, parameters, (_LIGAMENT, _AXIS), loads, root, axis)
+            return Setup(script, parameters, (_LIGAMENT, _AXIS), loads)
         if self.grips == "clamped":
-            return Setup(script, parameters, (Support(on="base", fix="xy"),), loads, root, axis)
-        return Setup(script, parameters, (), (*loads, Load(on="base", force=(0, -1))), root, axis)
+            return Setup(script, parameters, (Support(on="base", fix="xy"),), loads)
+        return Setup(script, parameters, (), (*loads, Load(on="base", force=(0, -1))))
+
+    def _notch(self) -> tuple[complex, complex]:
+        axis = cmath.exp(1j * math.radians(self.inclination))
+        return axis * self.slot_length / 2, axis
 
     def _net_stress(self) -> float:
         return 1 / (self.thickness * (self.width - self._extent[0]))

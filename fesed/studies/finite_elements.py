@@ -63,7 +63,9 @@ class SharedSolve:
 
     def _surroundings(self, solver: Solver, site: Site) -> Surroundings:
         if site not in self._around:
-            self._around[site] = Surroundings(site, solver.found.notches)
+            self._around[site] = Surroundings(
+                site, solver.found.notches, isinstance(solver.specimen, Standard)
+            )
         return self._around[site]
 
     def _row(self, case: Case, wanted: list[Need], measured: dict[str, dict[str, Measured]]) -> Result:

@@ -62,7 +62,7 @@ class Solver:
         self, specimen: Specimen, nu: float, plane: str, tolerance: float, smallest: float = np.inf
     ) -> None:
         self.specimen, self.law, self.tolerance = specimen, Elasticity(1.0, nu, plane), tolerance
-        self.smallest = smallest
+        self.smallest, self._pointwise = smallest, False
         self.discretisation: Discretisation | None = None
         self.found = Found([], [])
         self.notices: tuple[Notice, ...] = ()
@@ -76,6 +76,7 @@ class Solver:
     def resolve(self, demands: Mapping[str, Any]) -> dict[str, Measured]:
         """Measure each plain criterion at its lengths, refining until the tolerance is met or cannot be."""
         wanted = {name: np.unique(np.asarray(lengths, dtype=float)) for name, lengths in demands.items()}
+        self._pointwise |= any(name.startswith("tcd") for name in wanted)
         with _threads().limit(
             limits=1, user_api="blas"
         ):  # the matrices are small, and the digits then repeat
@@ -108,7 +109,11 @@ class Solver:
             and any(s.notch.sharp for s in self.found.sites)
         ):
             self.smallest = smallest
-            self._adopt(Discretisation.first(self.discretisation.part, self.law, smallest, self.tolerance))
+            self._adopt(
+                Discretisation.first(
+                    self.discretisation.part, self.law, smallest, self.tolerance, self._pointwise
+                )
+            )
         self._check_size(largest, self.field.mesh.extent)
 
     def _begin(self, largest: float) -> None:
@@ -117,7 +122,9 @@ class Solver:
                 part = build_part(self.specimen, fineness)
                 self._check_size(largest, 2 * part.mesh.extent)
                 self.notices = part.notices
-                return self._adopt(Discretisation.first(part, self.law, self.smallest, self.tolerance))
+                return self._adopt(
+                    Discretisation.first(part, self.law, self.smallest, self.tolerance, self._pointwise)
+                )
             except SolveError:
                 if fineness < 0.5 or (
                     isinstance(self.specimen, Own) and self.specimen._suffix in (".msh", ".inp")
@@ -156,8 +163,11 @@ class Solver:
         if self.discretisation is None:
             return np.full(values.shape[1:], np.nan)
         # At a singularity the error falls only as order^-2, so it is order/2 times the last change, not less.
-        slow = max(site.field.order / 3, 1) if site.notch.sharp else 1
-        return slow * spread(values) / (np.abs(values[0]) + 1e-300) + _floor(self.discretisation.part, site)
+        slow = max(site.field.order / 2.5, 1) if site.notch.sharp else 1
+        error = slow * spread(values) / (np.abs(values[0]) + 1e-300)
+        if site.peak is not None:  # errors can cancel in a mean by chance, but hardly in the peak stress too
+            error = np.maximum(error, spread(site.peak) / abs(site.peak[0]) / 4)
+        return error + _floor(self.discretisation.part, site)
 
     def _refine(self, measured: dict[str, Measured]) -> bool:
         """Move to a finer discretisation if one is needed and can help."""
@@ -175,10 +185,8 @@ class Solver:
                     continue
                 floor = _floor(current.part, site)
                 ratio = (error[contends].max() - floor) / max(self.tolerance - floor, floor / 2)
-                if (
-                    site.peak is not None and current.step < 2
-                ):  # these are reported too, and are to be as good
-                    turn = spread(site.angle) / (2 if name == "j" else 4)
+                if site.peak is not None:  # reported too; but a flat peak has no sure angle
+                    turn = spread(site.angle) / (2 if name == "j" else 4) * (current.step < 2)
                     ratio = max(
                         ratio,
                         max(spread(site.peak) / abs(site.peak[0]) / 2, turn) / max(self.tolerance, floor),

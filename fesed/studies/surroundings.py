@@ -17,8 +17,8 @@ from fesed.quadrature import gauss
 class Surroundings:
     """A site among all the `notches` of its part. What is found is kept, for the many rows that share it."""
 
-    def __init__(self, site: Site, notches: list[Notch]) -> None:
-        self.site = site
+    def __init__(self, site: Site, notches: list[Notch], standard: bool) -> None:
+        self.site, self._plain = site, standard and site.symmetric
         self.others = [n for n in notches if n.edges[0] not in site.notch.edges and not n.hole]
         self._paths: dict[float, tuple[float, float, float]] = {}
 
@@ -66,7 +66,10 @@ class Surroundings:
         """What the zone of `criterion`, with its R0 or L, reaches that it should not."""
         site, (_, ahead, zone) = self.site, BY_NAME[plain]
         reach, point = ahead * length, site.point[0]
-        ligament, neutral, _ = self.path(length)
+        # On the axis of a standard specimen, the neutral axis is at least a third of the way across.
+        ligament, neutral, _ = (
+            (np.inf,) * 3 if self._plain and reach < self._clearance / 4 else self.path(length)
+        )
         end = point + reach * site.normal[0]
         crowded = any(abs(other.root - end) < reach for other in self.others)
         if zone == "control volume":

@@ -1,0 +1,51 @@
+"""`fesed verify`: the analytical benchmarks, on this installation."""
+
+import json
+import math
+import sys
+
+import click
+
+import fesed
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="Print only JSON.")
+def verify(as_json: bool) -> None:
+    """Check this installation against exact solutions.
+
+    The exit status is 1 if a benchmark misses its limit.
+    """
+    from fesed.report.tables import TextTable
+    from fesed.report.terminal import table_text
+
+    checks = fesed.verify()
+    missed = sum(not check.passed for check in checks)
+    if as_json:
+        keys = ("name", "computed", "exact", "error", "limit", "passed")
+        rows = [
+            {k: v for k in keys if not isinstance(v := getattr(check, k), float) or math.isfinite(v)}
+            for check in checks
+        ]
+        click.echo(
+            json.dumps(
+                {"format": 1, "version": fesed.__version__, "passed": not missed, "benchmarks": rows},
+                indent=1,
+            )
+        )
+    else:
+        lines = [
+            [
+                c.name,
+                f"{c.computed:.6g}",
+                f"{c.exact:.6g}",
+                f"{c.error:.0e}",
+                f"{c.limit:.0e}",
+                "ok" if c.passed else "MISSED",
+            ]
+            for c in checks
+        ]
+        closing = (f"{len(checks) - missed} of {len(checks)} within their limits",)
+        headings = ["benchmark", "computed", "exact", "error", "limit", ""]
+        click.echo(table_text(TextTable(f"fesed {fesed.__version__}", headings, lines, 1, closing)))
+    sys.exit(1 if missed else 0)

@@ -1,0 +1,1 @@
+"""Benchmarks with exact answers, which any installation can run."""

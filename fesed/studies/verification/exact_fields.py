@@ -1,0 +1,116 @@
+"""Bodies loaded by the tractions of an exact field, so that the solution must be that field."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from fesed.analytic import creager_paris, williams
+from fesed.arrays import Floats, Points
+from fesed.criteria import ased, tcd
+from fesed.fem import basis
+from fesed.fem.ahead import opening_stress
+from fesed.fem.discretisation import Discretisation
+from fesed.fem.elasticity import Elasticity, strain
+from fesed.fem.hotspot import Site
+from fesed.fem.loading import Loading, Traction
+from fesed.fem.meshing import mesh_geometry
+from fesed.fem.part import GEOMETRIES, Part, opened
+from fesed.fem.refine import quarter
+from fesed.fem.sites import Marks, own_sites
+from fesed.fem.tip import intensities
+from fesed.specimens.conditions import Support
+from fesed.studies.verification.check import Check
+
+LAW = Elasticity(1.0, 0.3, "strain")
+#: The default tolerance, which every comparison with an exact field must meet.
+LIMIT = 1e-3
+Exact = Callable[[Points], tuple[Floats, Points]]
+
+
+def _part(script: str, parameters: dict[str, float], exact: Exact) -> Part:
+    with opened(GEOMETRIES / script, parameters) as gmsh:
+        mesh = mesh_geometry(gmsh, focus=0j).mesh
+    x, y = mesh.points.real, mesh.points.imag
+    loads = [Traction(on, exact) for on in ({"x": x.min()}, {"x": x.max()}, {"y": y.max()})]
+    return Part(mesh, [Support(on="ligament", fix="symmetry")], loads, 1.0)
+
+
+def _site(part: Part, length: float) -> Site:
+    solved = Discretisation.first(part, LAW, length, LIMIT / 2, pointwise=True)
+    loading = solved.loading
+    return own_sites(
+        solved.field, Marks(loading.restraints.held, loading.loaded, loading.singular), ()
+    ).sites[0]
+
+
+def _parabola() -> tuple[Part, Exact]:
+    def exact(z: Points) -> tuple[Floats, Points]:
+        return creager_paris.stress(z + 0.5, 1.0)
+
+    return _part("parabola.geo", {"radius": 1, "depth": 50}, exact), exact
+
+
+def parabolic_notch() -> Iterator[Check]:
+    """Creager and Paris (1967), where they are exact: K = 1 on a parabola of root radius 1."""
+    site = _site(_parabola()[0], 0.01).overridden(None, 0.0)
+    assert site.peak is not None
+    yield Check("parabolic notch: peak stress", site.peak[0], creager_paris.peak_stress(1.0), LIMIT)
+    distances = np.array([0.1, 0.5, 2.0, 10.0])
+    for distance, stress in zip(
+        distances, opening_stress(site, site.normal[:, None], distances[None])[0, 0], strict=True
+    ):
+        yield Check(
+            f"parabolic notch: stress at {distance:g} ρ",
+            stress,
+            creager_paris.opening_stress(distance, 1.0),
+            LIMIT,
+        )
+    ratios = np.array([0.01, 0.1, 1.0, 10.0])
+    for ratio, energy in zip(ratios, ased.measure(site, ratios)["ased"][0], strict=True):
+        computed = energy / (np.pi / 4 * site.peak[0] ** 2)
+        exact = creager_paris.h_function(ratio, LAW.nu, LAW.plane, parabola=True)
+        yield Check(f"parabolic notch: H at R0/ρ = {ratio:g}", computed, exact, LIMIT)
+
+
+def sharp_notches() -> Iterator[Check]:
+    """Williams (1952): the first term with K1 = 1, at a crack and at sharp Vs."""
+    R0 = L = np.array([0.2])
+    for degrees in (0, 60, 90, 135):
+        opening, name = np.radians(degrees), f"sharp V {degrees}°" if degrees else "crack"
+        term = williams.unit_term(opening, 1)
+        site = _site(
+            _part(
+                "senb.geo",
+                {"width": 10, "length": 40, "depth": 5, "radius": 0, "angle": degrees},
+                term.stress,
+            ),
+            0.1,
+        )
+        energy = williams.energy_coefficient(opening, 1, LAW.nu, LAW.plane) * R0[0] ** (2 * term.power - 2)
+        line = (2 * L[0]) ** (term.power - 1) / (term.power * np.sqrt(2 * np.pi))
+        yield Check(f"{name}: W̄, Williams", ased.measure(site, R0)["ased"][0, 0], energy, LIMIT)
+        yield Check(f"{name}: line method, Williams", tcd.line(site, L)["line_stress"][0, 0], line, LIMIT)
+        yield Check(f"{name}: K1", intensities(site)["K1"][0], 1.0, LIMIT)
+
+
+def _stress_error(part: Part, exact: Exact, order: int, halvings: int) -> float:
+    mesh = part.mesh
+    for _ in range(halvings):
+        mesh = quarter(mesh, np.arange(len(mesh)))
+    field = Discretisation(part, LAW, Loading(mesh, part.supports, part.loads, 1.0), order).field
+    cells, (ref, weights) = np.arange(len(mesh)), basis.rule(2 * order + 2)
+    by_x, by_y, area = field.gradient(cells, ref)
+    (mean, deviator), found = exact(mesh.position(cells, ref)), LAW.stress(strain(by_x[0], by_y[0]))
+    return float(
+        np.sqrt(
+            ((((found.mean - mean) ** 2 + np.abs(found.deviator - deviator) ** 2) * area) @ weights).sum()
+        )
+    )
+
+
+def convergence_rate() -> Iterator[Check]:
+    """Halving the cells must divide the error in the stress by 2^order."""
+    for order in (2, 3):
+        coarse, fine = map(partial(_stress_error, *_parabola(), order), (2, 3))
+        yield Check(f"convergence rate in h at order {order}", np.log2(coarse / fine), order, 0.1)
