@@ -13,20 +13,15 @@ def _require(holds: bool, what: str) -> None:
 
 
 def _beam(beam: SENB) -> float:
-    a, span = beam.depth / beam.width, beam._span / beam.width
-    if beam.inner_span is not None:  # pure bending: Tada, Paris and Irwin (2000)
-        inner = beam.inner_span / beam.width
-        _require(inner >= 2, f"inner_span = {beam.inner_span:g}, under two widths")
-        x = math.pi * a / 2
-        shape = math.sqrt(2 * math.tan(x)) * (0.923 + 0.199 * (1 - math.sin(x)) ** 4) / math.cos(x)
-        return 1.5 * (span - inner) * shape
+    a, span, inner = beam.depth / beam.width, beam._span / beam.width, (beam.inner_span or 0) / beam.width
+    _require(not 0 < inner < 2, f"inner_span = {beam.inner_span or 0:g}, under two widths")
     _require(span >= 2.5, f"span = {beam._span:g}, under 2.5 widths")
-    if abs(span - 4) <= 0.04:  # Srawley (1976), as in ASTM E399
+    if not inner and abs(span - 4) <= 0.04:  # Srawley (1976), as in ASTM E399
         shape = (1.99 - a * (1 - a) * (2.15 - 3.93 * a + 2.7 * a**2)) / (1 + 2 * a)
-    else:  # Guinea, Pastor, Planas and Elices (1998)
-        long, four = 1.99 + 0.83 * a - 0.31 * a**2 + 0.14 * a**3, 1.9 + 0.41 * a + 0.51 * a**2 - 0.17 * a**3
-        shape = (long + 4 / span * (four - long)) / (1 + 3 * a)
-    return 1.5 * span * math.sqrt(a) * shape / (1 - a) ** 1.5
+    else:  # Guinea, Pastor, Planas and Elices (1998), between pure bending and a span of four widths
+        pure, four = 1.99 + 0.83 * a - 0.31 * a**2 + 0.14 * a**3, 1.9 + 0.41 * a + 0.51 * a**2 - 0.17 * a**3
+        shape = (pure + (0 if inner else 4 / span) * (four - pure)) / (1 + 3 * a)
+    return 1.5 * (span - inner) * math.sqrt(a) * shape / (1 - a) ** 1.5
 
 
 def _compact(specimen: CT) -> float:

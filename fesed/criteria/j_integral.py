@@ -18,6 +18,8 @@ def measure(site: Site, R0: Floats) -> dict[str, Floats]:
     vector, arc = site.field.edge_energy(notch.chain, notch.closed, *control_circle(site, R0), site.place)
     J = vector / site.bisector[:, None]
     effective = np.sqrt(2 * site.field.law.E * np.abs(J) / arc)
+    if notch.closed:  # round a whole hole J is zero, and there is no arc ACB
+        effective = np.where(arc < 0.999 * site.field.boundary.length[notch.chain].sum(), effective, np.nan)
     return {
         "effective": effective,
         "arc": arc,

@@ -137,6 +137,8 @@ class ElementTriHierarchical(ElementH1):
         self.maxdeg = order
         self.facet_dofs = order - 1
         self.interior_dofs = size(order) - 3 * order
+        self.doflocs = np.full((size(order), 2), np.nan)  # only the vertices' functions belong to a point
+        self.doflocs[:3] = RefTri.p.T
         self.dofnames = ["u"] * (order + self.interior_dofs)
         # With η standing for ξ^stride, a polynomial in two variables multiplies like one in ξ alone.
         stride = order + 1

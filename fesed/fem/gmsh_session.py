@@ -58,6 +58,28 @@ def set_options(gmsh: Any) -> None:
         gmsh.option.setNumber(name, value)
 
 
+def merge(gmsh: Any, path: os.PathLike[str]) -> list[str]:
+    """Read a file into the current model, and return Gmsh's errors.
+
+    They are logged, not raised: an exception would leave Gmsh's parser inside a loop for the next script.
+    """
+    earlier = len(gmsh.logger.get())  # the caller may be logging too
+    if not earlier:
+        gmsh.logger.start()
+    gmsh.option.setNumber("General.AbortOnError", 0)
+    try:
+        gmsh.merge(os.fspath(path))
+        return [
+            line.removeprefix("Error: ") for line in gmsh.logger.get()[earlier:] if line.startswith("Error")
+        ]
+    except Exception as error:  # Gmsh raises nothing more specific
+        return [str(error)]
+    finally:
+        gmsh.option.setNumber("General.AbortOnError", _OPTIONS["General.AbortOnError"])
+        if not earlier:
+            gmsh.logger.stop()
+
+
 def _start(gmsh: Any, undo: ExitStack) -> None:
     # Gmsh lengthens the search paths each time it starts, and on finishing reinstates a Ctrl-C handler that it
     # may remember from somebody else's earlier session.

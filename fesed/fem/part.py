@@ -11,7 +11,7 @@ import numpy as np
 
 from fesed.arrays import Floats, Points
 from fesed.errors import InputError, Notice, SolveError, located, suggest
-from fesed.fem.gmsh_session import session
+from fesed.fem.gmsh_session import merge, session
 from fesed.fem.loading import Traction
 from fesed.fem.mesh import Mesh
 from fesed.fem.meshing import Meshed, mesh_geometry
@@ -48,13 +48,15 @@ def opened(path: Path, parameters: Mapping[str, float], touched: Sequence[str] =
         gmsh.option.setString("Geometry.OCCTargetUnit", "MM" if path.suffix.lower() != ".geo" else "")
         for name, value in parameters.items():
             gmsh.parser.setNumber(name, [value])
-        try:
-            gmsh.merge(str(path))
-        except Exception as error:  # Gmsh raises nothing more specific
-            said = str(error).replace(str(path), path.name)
+        if errors := merge(gmsh, path):
+            # The first error is the cause, and the first that names a line says where.
+            said = dict.fromkeys(
+                [errors[0], next((error for error in errors if ", line " in error), errors[0])]
+            )
+            text = re.sub(r"'[^']*[/\\]([^/\\']*)'", r"\1", "; ".join(said))
             raise InputError(
-                f"Gmsh cannot read it: {said}; mend the file, and check it by opening it in Gmsh"
-            ) from None
+                f"Gmsh cannot read it: {text}; mend the file, and check it by opening it in Gmsh"
+            )
         yield gmsh
 
 

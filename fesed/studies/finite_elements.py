@@ -87,7 +87,11 @@ class SharedSolve:
                 warnings.append(left_out(need, "it is undefined at a sharp tip"))
                 continue
             if not all(tops.values()):
-                warnings.append(left_out(need, "its length reaches out of the material or into compression"))
+                warnings.append(
+                    left_out(
+                        need, "its length reaches out of the material, round the notch or into compression"
+                    )
+                )
                 continue
             found, column = states[plane]
             if not predictions:
@@ -169,9 +173,10 @@ def _accuracy_warnings(case: Case, need: Need, error: float, site: Site, length:
             f"the error of {need.criterion} is {error:.1e}, {error / tolerance:.3g} times the tolerance",
         )
     if math.isnan(error):
-        from fesed.fem.own_solution import coarseness
+        from fesed.fem.own_solution import coarseness, law_warnings
 
         yield _NO_ESTIMATE
+        yield from law_warnings(site)
         if (ratio := coarseness(site, length * (0.5 if need.plain == "tcd-point" else 1))) > 1:
             yield Notice(
                 "coarse-mesh",

@@ -55,14 +55,15 @@ def _threads() -> Any:
 class Solver:
     """The field of a specimen for 1 N and E = 1. It meshes and solves when first asked, and refines as needed.
 
-    `smallest` is a material length to prepare for, beyond those that are asked for first.
+    `smallest` is a material length to prepare for, beyond those that are asked for first; a
+    solver that is given one expects a whole range of lengths, and starts finer.
     """
 
     def __init__(
         self, specimen: Specimen, nu: float, plane: str, tolerance: float, smallest: float = np.inf
     ) -> None:
         self.specimen, self.law, self.tolerance = specimen, Elasticity(1.0, nu, plane), tolerance
-        self.smallest, self._pointwise = smallest, False
+        self.smallest, self._pointwise = smallest, smallest < np.inf
         self.discretisation: Discretisation | None = None
         self.found = Found([], [])
         self.notices: tuple[Notice, ...] = ()
@@ -93,14 +94,12 @@ class Solver:
         if not self.found.sites:
             self.smallest = min(self.smallest, smallest)
             if isinstance(self.specimen, Solved):
-                from fesed.fem.own_solution import law_warnings, own_solution
+                from fesed.fem.own_solution import own_solution
 
                 field, marks, self.notices = own_solution(self.specimen, self.law)
                 self._check_size(largest, field.mesh.extent)
                 self.found = own_sites(field, marks, self.specimen.notches)
-                self.notices += tuple(
-                    law_warnings(max(self.found.sites, key=lambda s: 0 if s.peak is None else s.peak[0]))
-                )
+
             else:
                 self._begin(largest)
         elif (

@@ -1,6 +1,6 @@
 // An L-shaped bracket, in mm: a leg that is bolted down at "base", and an arm that is lifted at "tip".
 // The fillet between them competes with a hole near the arm's lower edge.
-DefineConstant[ fillet = 0.4, hole = 2.5, hole_x = 30, hole_y = 34.2 ];
+DefineConstant[ fillet = 0.4, hole = 5, hole_x = 34, hole_y = 35.8 ];
 leg = 20;  height = 50;  arm = 20;  reach = 70;
 top = height;  under = height - arm;
 

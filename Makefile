@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint docs wheel benchmarks system
+
+demo: .venv/.run | system  ## Predict the 24 ABS beams and write a report
+	$(BIN)/fesed run fesed/examples/abs-senb/abs-senb.toml --out build/demo
+
+test: .venv/.dev | system
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: .venv/.dev  ## Build the manual into site/
+	$(BIN)/mkdocs build --strict --quiet --config-file docs/mkdocs.yml
+
+wheel: .venv/.dev | system  ## Install from a wheel and from a git URL, and use each outside the checkout
+	bash .ci/installed $(BIN)/python
+
+benchmarks: .venv/.dev | system  ## Run them on an idle machine
+	$(BIN)/pip install --quiet -e ".[benchmark]"
+	for name in stages race criteria accuracy scaling calibration report parts curves; do \
+		$(BIN)/python benchmarks/$$name.py || exit; done
+
+system:
+	@sh .ci/system
+
+$(BIN)/python: | system
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
+	@touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev]"
+	@touch $@ .venv/.run

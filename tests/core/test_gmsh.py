@@ -1,0 +1,90 @@
+"""Gmsh is global state, and may lack its system libraries."""
+
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import gmsh
+import pytest
+
+import fesed
+from fesed.fem.part import GEOMETRIES
+
+BEAM = fesed.SENB(width=10, thickness=4, depth=5, radius=0.5)
+ABS = fesed.Material(E=2241, nu=0.35, strength=51.77, toughness=2.05)
+
+
+def test_a_callers_model_options_and_variables_survive(tmp_path):
+    alone = fesed.predict(BEAM, ABS).load
+    (tmp_path / "mine.geo").write_text(
+        'SetFactory("OpenCASCADE"); depth = 7; Rectangle(1) = {0, 0, 0, 1, 1};\n'
+    )
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    try:
+        options = {
+            "General.Terminal": 0,
+            "Mesh.ElementOrder": 2,
+            "Mesh.RecombineAll": 1,
+            "Mesh.MeshSizeMax": 0.5,
+        }
+        for name, value in options.items():
+            gmsh.option.setNumber(name, value)
+        gmsh.open(str(tmp_path / "mine.geo"))
+        gmsh.model.mesh.generate(2)
+        before = gmsh.model.list(), gmsh.model.getCurrent(), gmsh.model.mesh.getNodes()[1].tolist()
+        assert fesed.predict(BEAM, ABS).load == pytest.approx(alone, rel=1e-9)
+        assert (gmsh.model.list(), gmsh.model.getCurrent(), gmsh.model.mesh.getNodes()[1].tolist()) == before
+        assert {name: gmsh.option.getNumber(name) for name in options} == options
+        assert list(gmsh.parser.getNumber("depth")) == [7] and "radius" not in gmsh.parser.getNames()
+    finally:
+        gmsh.finalize()
+
+
+def test_ctrl_c_handling_and_the_environment_survive():
+    def handler(*_):
+        raise KeyboardInterrupt
+
+    def path():
+        return subprocess.check_output(
+            [sys.executable, "-c", "import os; print(os.environ['PATH'])"], text=True
+        )
+
+    old, before = signal.signal(signal.SIGINT, handler), path()
+    try:
+        fesed.predict(BEAM, ABS)
+        assert signal.getsignal(signal.SIGINT) is handler and not gmsh.isInitialized()
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        assert len(path()) <= len(before)
+    finally:
+        signal.signal(signal.SIGINT, old)
+
+
+def test_threads_get_the_same_answer():
+    with ThreadPoolExecutor(3) as pool:
+        loads = list(pool.map(lambda _: fesed.predict(BEAM, ABS).load, range(6)))
+    assert loads == pytest.approx([76.4] * 6, abs=0.05)
+
+
+@pytest.mark.parametrize("script", sorted(path.name for path in GEOMETRIES.glob("*.geo")))
+def test_each_script_opens_by_itself(script):
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    try:
+        gmsh.option.setNumber("General.Terminal", 0)
+        gmsh.open(str(GEOMETRIES / script))
+        assert len(gmsh.model.getEntities(2)) == (script != "edge_notch.geo") and gmsh.model.getEntities(1)
+    finally:
+        gmsh.finalize()
+
+
+def test_a_missing_library_gives_the_command_that_installs_it(tmp_path):
+    (tmp_path / "gmsh.py").write_text("raise OSError('libGLU.so.1: cannot open shared object file')\n")
+    command, env = [sys.executable, "-m", "fesed"], os.environ | {"PYTHONPATH": str(tmp_path)}
+    subprocess.run([*command, "example", "abs-senb", "."], cwd=tmp_path, check=True, capture_output=True)
+    done = subprocess.run(
+        [*command, "run", "abs-senb.toml"], cwd=tmp_path, env=env, capture_output=True, text=True
+    )
+    assert done.returncode == 1 and done.stderr.count("apt-get install libglu1-mesa") == 1
+    assert "Traceback" not in done.stderr
