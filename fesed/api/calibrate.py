@@ -18,6 +18,7 @@ from fesed.io.material_toml import CASE_FILE, TESTS_FILE, is_calibrated, materia
 from fesed.materials.material import Material
 from fesed.records import as_table, build, choose
 from fesed.studies.calibration.fitting import Settings
+from fesed.studies.calibration.models import quicker_here
 from fesed.studies.calibration.search import METHODS
 from fesed.studies.calibration.study import UNNAMED, calibrate_cases, check_case
 from fesed.studies.case import Analysis, Case
@@ -163,10 +164,7 @@ def calibrate(
     **analysis
         Keys of `Analysis`, such as `criteria`, which replace the tests' own.
     """
-    settings, workers = (
-        _settings(method, reference, pooled, seed),
-        Workers(jobs, scheduler, executor, timeout),
-    )
+    settings = _settings(method, reference, pooled, seed)
     if vtu and out is None:
         raise InputError("vtu needs a folder to write to; give out too")
     path = Path(tests) if isinstance(tests, str | os.PathLike) else None
@@ -176,6 +174,15 @@ def calibrate(
             if path:
                 solving.enter_context(located(path))
             cases = [_with(case, material, analysis) for case in given]
+            if (
+                jobs is None
+                and scheduler is None
+                and executor is None
+                and timeout is None
+                and quicker_here(cases)
+            ):
+                jobs = 1
+            workers = Workers(jobs, scheduler, executor, timeout)
             folder = None if out is None else kept.enter_context(OutputFolder(out, path))
             if folder:
                 folder.check([CASE_FILE, TESTS_FILE])

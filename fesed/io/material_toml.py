@@ -15,6 +15,7 @@ from fesed.io.results import _inert
 from fesed.materials.material import Material
 from fesed.records import as_table
 from fesed.specimens.kinds import column_keys
+from fesed.studies.calibration.study import UNNAMED
 from fesed.studies.case import Case
 from fesed.studies.findings import Findings
 
@@ -79,12 +80,15 @@ def _split(cases: Sequence[Case], folder: Path) -> tuple[dict[str, Any], list[di
 
 
 def _write_tests(lines: Sequence[Mapping[str, Any]], path: Path) -> None:
-    # A material's name has to match its table's, so it is quoted but gets no apostrophe.
+    def cell(key: str, value: Any) -> Any:
+        # A material's name has to match its table's, so it is kept text by a space, which the reader drops.
+        return f" {value}" if key == "material" and _inert(value) != value else _inert(value)
+
     names = [key for key in lines[0] if any(line[key] is not None for line in lines)]
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
         writer.writerow(names)
-        writer.writerows([line[k] if k == "material" else _inert(line[k]) for k in names] for line in lines)
+        writer.writerows([cell(key, line[key]) for key in names] for line in lines)
 
 
 def write_case(findings: Findings, source: Path | None, folder: OutputFolder) -> None:
@@ -95,14 +99,16 @@ def write_case(findings: Findings, source: Path | None, folder: OutputFolder) ->
         remarks.append(
             "Criteria and materials that could not all be calibrated are left out; see results.json."
         )
-    given = read_tables(source) if source and len(cases) == len(findings.rows) else {}
+    # Among named materials, one without a name has been given one that the tests' file does not know.
+    whole = len(cases) == len(findings.rows) and f"{UNNAMED} 1" not in findings.calibration
+    given = read_tables(source) if source and whole else {}
     if source and "tests" in given:
         tables = {name: dict(given[name]) for name in ("specimen", "tests")}
         for table in (table for table in tables.values() if "file" in table):
             table["file"] = _from(folder.path, source.parent / table["file"])
     elif split := _split(cases, folder.path):
         folder.write(TESTS_FILE, partial(_write_tests, split[1]))
-        tables = {"specimen": split[0], "tests": {"file": TESTS_FILE}}
+        tables = {"specimen": split[0], "tests": {"file": TESTS_FILE, "decimal": "."}}
     else:
         remarks.append("The specimens do not fit one table of tests, so only the first is given.")
         tables = {"specimen": (_split(cases[:1], folder.path) or ({},))[0]}

@@ -36,6 +36,14 @@ def _by_group(rows: Sequence[Result], deviations: _Deviations) -> dict[tuple[Any
     return found
 
 
+def _by_material(rows: Sequence[Result], deviations: _Deviations) -> dict[str, dict[str, float]]:
+    found: dict[str, _Deviations] = {}
+    for index, deviation in deviations.items():
+        if name := rows[index].case.material_name:
+            found.setdefault(name, {})[index] = deviation
+    return {name: _statistics(own) for name, own in found.items()}
+
+
 def _scatter(rows: Sequence[Result], deviations: _Deviations) -> dict[str, float]:
     """What is left if each group's predictions are scaled to its own tests. The measured dimensions still count."""
     groups = [own for own in _by_group(rows, deviations).values() if len(own) > 1]
@@ -63,6 +71,7 @@ def judge(rows: Sequence[Result], used: Mapping[str, Set[int]]) -> dict[str, Any
             "in_sample": inside and _statistics(inside),
             "left_out": left_out[name] and _statistics(left_out[name]),
             "scatter": _scatter(rows, every),
+            "left_out_materials": _by_material(rows, left_out[name]),
             "left_out_groups": [
                 ({"material": material} if material else {})
                 | {"group": group, "tests": len(own), "mean_deviation": fmean(own)}
@@ -84,14 +93,22 @@ def judge(rows: Sequence[Result], used: Mapping[str, Set[int]]) -> dict[str, Any
 
 
 def poor_predictions(criteria: Mapping[str, Any], method: str) -> Iterator[Notice]:
-    """A warning for each criterion that misses the left-out tests by more than the band."""
+    """A warning for each criterion that misses the left-out tests, of all materials or of one, by over the band."""
     remedy = "try another criterion" if method == "two-parameter" else 'try the method "two-parameter"'
     for name, entry in criteria.items():
-        if (error := entry.get("left_out", {}).get("mean_absolute_deviation", 0)) > BAND:
-            worst = max(entry["left_out_groups"], key=lambda group: abs(group["mean_deviation"]))
-            where = f'"{worst["group"]}"' + (f" of {worst['material']}" if "material" in worst else "")
+        parts = [(None, entry.get("left_out", {})), *entry.get("left_out_materials", {}).items()]
+        poor = [
+            (material, e) for material, own in parts if (e := own.get("mean_absolute_deviation", 0)) > BAND
+        ]
+        for material, error in poor[:1] if poor and poor[0][0] is None else poor:
+            groups = [
+                group for group in entry["left_out_groups"] if material in (None, group.get("material"))
+            ]
+            worst = max(groups, key=lambda group: abs(group["mean_deviation"]))
+            where = f'"{worst["group"]}"' + (f" of {worst['material']!r}" if "material" in worst else "")
             yield Notice(
                 "poor-prediction",
-                f"{name} predicts poorly: it misses the left-out tests by {100 * error:.0f} % on average, and "
-                f"{where} by {100 * worst['mean_deviation']:+.0f} %. Do not rely on these constants; {remedy}",
+                f"{name} predicts {f'{material!r} ' if material else ''}poorly: it misses the left-out tests by "
+                f"{100 * error:.0f} % on average, and {where} by {100 * worst['mean_deviation']:+.0f} %. "
+                f"Do not rely on these constants; {remedy}",
             )

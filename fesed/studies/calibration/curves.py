@@ -1,7 +1,7 @@
 """A criterion's effective stress against R0 or L: sampled on one solution, and interpolated."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,8 @@ Sampler = Callable[[Floats], tuple[Floats, Floats]]
 #: The first samples' spacing in log(length + offset), for a blunt notch and for a sharp one's power law.
 _STEP, _SHARP_STEP = 0.42, 0.8
 _FEWEST, _MOST_HALVINGS = 8, 9
+#: The error allowed where no length is known to matter: enough to show where the roots are.
+ROUGH = 5e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,7 @@ def _positive(lengths: Floats, stress: Floats, error: Floats, offset: float) -> 
 
 
 def tabulate(
-    sample: Sampler, low: float, high: float, radius: float, tolerance: float, focus: Sequence[float] | None
+    sample: Sampler, low: float, high: float, radius: float, tolerance: float, focus: list[float] | None
 ) -> Curve | None:
     """Sample from `low` to `high`, and more densely round the lengths in `focus`; with None, wherever needed.
 
@@ -82,13 +84,12 @@ def tabulate(
             break
         left, right = curve.lengths[:-1], curve.lengths[1:]
         middles = np.sqrt((left + offset) * (right + offset)) - offset
-        enough = np.maximum(tolerance / 4, curve.discretisation_error(middles))
-        split = curve.interpolation_error(middles) > enough
-        if focus is not None:
-            held = np.histogram(focus, curve.lengths)[0] > 0
-            near = np.convolve(held, np.ones(3), "same") > 0
-            # An estimate can miss a kink, so the first halvings round a length that matters are not its choice.
-            split = (split & (near | (halving == 0))) | (near & (halving == 0)) | (held & (halving == 1))
+        held = np.histogram(focus or [], curve.lengths)[0] > 0
+        near = np.convolve(held, np.ones(3), "same") > 0
+        wanted = np.where(near | (focus is None), tolerance / 4, ROUGH)
+        split = curve.interpolation_error(middles) > np.maximum(wanted, curve.discretisation_error(middles))
+        # An estimate can miss a kink, so the first halvings round a length that matters are not its choice.
+        split |= (near & (halving == 0)) | (held & (halving == 1))
         if not split.any():
             break
         new = (middles[split], *sample(middles[split]))

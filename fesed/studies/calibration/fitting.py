@@ -48,7 +48,7 @@ class Fit:
         self.criterion, self.plain, self._cases = criterion, split_criterion(criterion)[1], cases
         self.name, self._method, self._seed = LENGTH_OF[self.plain], settings.method, settings.seed
         self.notices: list[Notice] = []
-        self.models = {row: model for row in rows if (model := models.model(row, self.plain))}
+        self.models = {row: model for row in rows if (model := models.model(row, criterion))}
         self.tests = self._usable(rows, models)
         self._strengths = {row: brittle(cases[row].material, criterion).strength for row in rows}
         self.reference: str | None = None
@@ -85,6 +85,12 @@ class Fit:
     def load(self, row: int) -> float:
         """A row's load by its table; NaN if that does not reach the length."""
         return self.strength(row) * float(self.models[row].load(np.array([self.length]))[0])
+
+    def moved(self, changes: Floats) -> Floats:
+        """The relative change of the length for each line of small relative `changes` to the loads it used."""
+        changes = np.vstack([np.zeros(len(self.used)), changes])
+        lengths = self._search.near(self.length).many(np.ones_like(changes), changes).length
+        return np.abs(lengths[1:] / lengths[0] - 1)
 
     def _usable(self, rows: Sequence[int], models: Models) -> list[int]:
         tested = [row for row in rows if self._cases[row].measured_load]
@@ -149,10 +155,12 @@ class Fit:
                 f"the strength is too {'high' if end < 0 else 'low'} for these loads; check it and the unit of "
                 'the loads, or use the method "two-parameter"'
             )
+        place = "the lower end of" if end < 0 else "the upper end of"
+        if self._method == "fit" and end > 0:
+            place = "the highest load within, or the upper end of,"
         return NotCalibrated(
             "optimum-at-bound",
-            f"the optimum is at the {'lower' if end < 0 else 'upper'} end of the search range, {self._range}, "
-            f"so it is no fit: {remedy}",
+            f"the optimum is at {place} the search range, {self._range}, so it is no fit: {remedy}",
         )
 
     def _several(self) -> Notice:
@@ -170,7 +178,7 @@ class Fit:
 
     def _others(self) -> dict[int, tuple[float, float]]:
         """The groups beside the reference were never seen."""
-        found = {row: (self.length, self.load(row)) for row in self.tests if row not in set(self.used)}
+        found = {row: (self.length, self.load(row)) for row in sorted({*self.tests} - {*self.used})}
         if not found:
             self.notices.append(Notice("no-left-out", "there is no left-out error; test a second geometry"))
         return found

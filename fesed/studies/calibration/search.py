@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fesed.arrays import Floats, Ints
+from fesed.studies.calibration.curves import ROUGH
 from fesed.studies.calibration.models import Model
 
 METHODS = ("sharpest", "fit", "two-parameter")
@@ -20,6 +21,16 @@ class Estimates(NamedTuple):
     length: Floats
     shift: Floats
     end: Ints
+
+
+def _dips(values: Floats, depth: float) -> Ints:
+    """The minima from which the values rise by `depth` on both sides before they fall any lower."""
+
+    def rises(side: Floats) -> bool:
+        return bool(side[np.logical_and.accumulate(side >= side[0])].max() > side[0] + depth)
+
+    minima = 1 + np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] <= values[2:]))
+    return np.array([i for i in minima if rises(values[i:]) and rises(values[i::-1])], dtype=int)
 
 
 class Search:
@@ -43,17 +54,16 @@ class Search:
         return np.log(np.array([model.load(lengths) for model in self._models]) / self._targets[:, None])
 
     def _objective(self, weights: Floats, changes: Floats) -> tuple[Floats, Floats]:
-        """Over the grid: the log of mean(measured/predicted), or the mean squared log error; and the shift."""
+        """Over the grid: the log of mean(measured/predicted), or the mean squared log error;
+        and the shift of the strength that would suit the tests best."""
         weights, errors = weights / weights.sum(axis=1, keepdims=True), self.errors
         if self.method == "sharpest":
             ratio = np.log((weights * np.exp(changes)) @ np.exp(-errors))
             return ratio, np.zeros_like(ratio)
         moved = weights * changes
         square = weights @ errors**2 - 2 * moved @ errors + (moved * changes).sum(axis=1, keepdims=True)
-        if self.method == "fit":
-            return square, np.zeros_like(square)
         shift = moved.sum(axis=1, keepdims=True) - weights @ errors
-        return square - shift**2, shift
+        return square if self.method == "fit" else square - shift**2, shift
 
     def _roots(self, ratio: Floats) -> tuple[Floats, Ints]:
         """The first crossing of each line from one clear sign to the other, as a place on the grid."""
@@ -88,6 +98,9 @@ class Search:
             place, least = self._optima(objective, objective.argmin(axis=1))
             flat = np.sqrt(objective[:, [0, -1]].clip(0)) < least[:, None] + self._slack
             end = np.where(flat[:, 0], -1, flat[:, 1].astype(int))
+        if self.method == "fit":
+            # In bending the load has a maximum over the length. Loads above it pin the optimum there, as an end would.
+            end, shift = np.where((end == 0) & (shift.min(axis=1) > 0), 1, end), np.zeros_like(shift)
         sets, below = np.arange(len(place)), np.minimum(place.astype(int), len(self._grid) - 2)
         shifts = shift[sets, below] + (place - below) * (shift[sets, below + 1] - shift[sets, below])
         return Estimates(self._length(place), shifts, end)
@@ -102,13 +115,22 @@ class Search:
             starts = clear[:-1][np.diff(np.sign(objective[clear])) != 0]
             places = np.array([start + self._roots(objective[None, start:])[0][0] for start in starts])
             return self._length(places), np.ones(len(places), bool)
-        from scipy.signal import find_peaks
-
-        dips = find_peaks(-np.sqrt(objective.clip(0)), prominence=self._slack)[0]
-        places, misfit = self._optima(np.tile(objective, (len(dips), 1)), dips)
+        dips = _dips(np.sqrt(objective.clip(0)), self._slack)
+        closer = (self.near(length, 2 * _STEP)._least() for length in self._length(dips))
+        lengths, misfit = np.reshape(list(closer), (-1, 2)).T
         excess = misfit - misfit.min(initial=np.inf)
-        rival = excess < 0.1 * misfit + 4 * self._slack
-        return self._length(places[rival]), excess[rival] < 4 * self._slack
+        rival = excess < 0.1 * misfit + ROUGH
+        return lengths[rival], excess[rival] < 4 * self._slack
+
+    def _least(self) -> tuple[float, float]:
+        square = self._objective(*self._own())[0]
+        place, misfit = self._optima(square, square.argmin(axis=1))
+        return self._length(place)[0], misfit[0]
+
+    def near(self, length: float, reach: float = 0.3) -> "Search":
+        """The same search, on a finer grid that covers only `reach` of log length on either side."""
+        low, high = np.clip(math.log(length) + np.array([-reach, reach]), self._grid[0], self._grid[-1])
+        return Search(self.method, self._models, self._targets, 0.0, np.linspace(low, high, 161))
 
     def best(self) -> tuple[float, float, int, list[float]]:
         """For the measured loads: the length, shift and end; and the other roots, or optima as good.
@@ -121,7 +143,5 @@ class Search:
         lengths, equal = self._candidates(self._objective(*self._own())[0][0])
         if len(lengths):
             length, lengths = lengths[equal.argmax()], np.delete(lengths, equal.argmax())
-        around = np.clip(math.log(length) + np.array([-2, 2]) * _STEP, self._grid[0], self._grid[-1])
-        fine = Search(self.method, self._models, self._targets, 0.0, np.linspace(around[0], around[1], 161))
-        (length,), (shift,), _ = fine.many(*self._own())
+        (length,), (shift,), _ = self.near(length, 2 * _STEP).many(*self._own())
         return float(length), float(shift), 0, lengths.tolist()

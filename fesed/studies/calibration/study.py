@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fesed.arrays import Floats
 from fesed.errors import InputError, Notice
 from fesed.materials.material import Calibrated, Material, brittle, split_criterion
 from fesed.studies.calibration import bootstrap
@@ -22,7 +23,7 @@ from fesed.studies.workers import Workers
 
 #: What the output calls a material that has no name.
 UNNAMED = "material"
-_MOST_ROUNDS = 4
+_MOST_ROUNDS = 6
 
 _Lengths = dict[tuple[int, str], list[float]]
 
@@ -69,6 +70,12 @@ def _calibrated(case: Case, constants: Mapping[str, tuple[str, float, float]]) -
     return replace(material, calibrated={**material.calibrated, **own})
 
 
+def _gaps(fit: Fit, rows: Sequence[Result]) -> Floats:
+    """For each test that was used, the log of its table's load over the one computed directly."""
+    direct = ((row, rows[row].predictions.get(fit.criterion)) for row in fit.used)
+    return np.array([math.log(fit.load(row) / found.load) if found else 0.0 for row, found in direct])
+
+
 class _Calibration:
     """The fits of every material and criterion on the current tables."""
 
@@ -111,26 +118,29 @@ class _Calibration:
         """The lengths that the answer rests on, where the tables miss the tolerance."""
         found: _Lengths = {}
         for fit in self._all:
-            wanted = [(row, fit.length) for row in fit.used]
+            wanted = [(row, length) for row in fit.used for length in (fit.length, *fit.others)]
             wanted += [] if fit.reference else [(row, length) for row, (length, _) in fit.left_out.items()]
             for row, length in wanted:
                 if fit.models[row].error(np.array([length]))[0] > self._tolerance:
                     found.setdefault((row, fit.plain), []).append(length)
         return found
 
-    def _gaps(self, fit: Fit, rows: Sequence[Result]) -> dict[int, float]:
-        """How far the tables that were fitted lie from the loads computed directly."""
-        direct = {row: p.load for row in fit.used if (p := rows[row].predictions.get(fit.criterion))}
-        return {row: abs(fit.load(row) / load - 1) for row, load in direct.items()}
-
     def contradicted(self, rows: Sequence[Result]) -> _Lengths:
         """The lengths at which the predicted rows show that a table misses the tolerance."""
         found: _Lengths = {}
         for fit in self._all:
-            for row, gap in self._gaps(fit, rows).items():
-                if gap > self._tolerance:
+            for row, gap in zip(fit.used, _gaps(fit, rows), strict=True):
+                if abs(gap) > self._tolerance:
                     found.setdefault((row, fit.plain), []).append(fit.length)
         return found
+
+    def polish(self, rows: Sequence[Result]) -> bool:
+        """Tie the tables to the predicted rows, wherever that changes a length by more than the tolerance."""
+        loose = [fit for fit in self._all if fit.moved(_gaps(fit, rows))[0] > self._tolerance]
+        for fit in loose:
+            for row, gap in zip(fit.used, _gaps(fit, rows), strict=True):
+                self._models.correct(row, fit.criterion, math.exp(gap))
+        return bool(loose)
 
     def predict(self) -> list[Result]:
         """Every row, with the criteria that its material has constants for."""
@@ -140,7 +150,7 @@ class _Calibration:
             if not fits:
                 whose = "" if first.material_name is None else f" {first.material_name!r}"
                 error = next(iter(self._missing[self._unit(rows[0])].values()))
-                why = f"the material{whose} is not calibrated; see the warning {error.code}"
+                why = f"the material{whose} is not calibrated: {error}"
                 results |= {row: Result(self._cases[row], failure=why) for row in rows}
                 continue
             material = _calibrated(
@@ -167,12 +177,17 @@ class _Calibration:
         notices = (Notice("not-applicable", f"{name} is left out: it is not calibrated") for name in missing)
         return replace(result, predictions=predictions, warnings=(*result.warnings, *notices))
 
-    def _error(self, fit: Fit, rows: Sequence[Result]) -> float:
-        """The relative error of the loads that the constants were fitted to, interpolation included."""
-        gaps = self._gaps(fit, rows)
-        return max(
-            (math.hypot(gap, rows[r][fit.criterion].error or 0) for r, gap in gaps.items()), default=0.0
+    def _errors(self, fit: Fit, rows: Sequence[Result]) -> dict[str, float]:
+        """The relative numerical error of the loads that were fitted, and the most that it does to the length."""
+        gaps, groups = _gaps(fit, rows), np.array([self._cases[row].group for row in fit.used])
+        own = np.array(
+            [getattr(rows[row].predictions.get(fit.criterion), "error", 0) or 0 for row in fit.used]
         )
+        changes = np.vstack([gaps, own * (groups == np.unique(groups)[:, None])])
+        return {
+            f"{fit.name}_error": float(fit.moved(changes).sum()),
+            "load_error": float((own + abs(gaps)).max()),
+        }
 
     def findings(self, predicted: Sequence[Result]) -> Findings:
         """The rows and constants, and how far they can be trusted."""
@@ -181,8 +196,7 @@ class _Calibration:
         for name, (row, *_) in self._members.items():
             if fits := self._fits[self._unit(row)]:
                 calibration[UNNAMED if name is None else name] = {
-                    criterion: fit.constants(row) | {"load_error": self._error(fit, rows)}
-                    for criterion, fit in fits.items()
+                    criterion: fit.constants(row) | self._errors(fit, rows) for criterion, fit in fits.items()
                 }
         used: dict[str, set[int]] = {}
         remarks: dict[tuple[str, Notice], list[str | None]] = {}
@@ -190,7 +204,7 @@ class _Calibration:
             for criterion, fit in fits.items():
                 used.setdefault(criterion, set()).update(fit.used)
                 notices = fit.notices + fit.interval_notices()
-                if (gap := max(self._gaps(fit, rows).values(), default=0.0)) > self._tolerance:
+                if (gap := abs(_gaps(fit, rows)).max()) > self._tolerance:
                     message = (
                         f"the loads that were fitted are up to {gap:.1e} off, which is over the tolerance"
                     )
@@ -206,6 +220,10 @@ class _Calibration:
             whose = "" if units == [None] else f" for {', '.join(map(repr, units))}"
             warnings.append(Notice(notice.code, f"{criterion}{whose}: {notice.message}"))
         return Findings(rows, tuple(warnings), calibration=calibration, accuracy=accuracy | judged)
+
+
+def _new(lengths: Sequence[float], known: Sequence[float]) -> bool:
+    return any(all(abs(length / other - 1) > 0.05 for other in known) for length in lengths)
 
 
 def calibrate_cases(
@@ -225,16 +243,16 @@ def calibrate_cases(
     if settings.reference is not None:
         settings = replace(settings, reference=find_group(settings.reference, cases))
     models = Models(cases, workers, progress)
-    asked: set[tuple[int, str]] = set()
+    asked: _Lengths = {}
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         calibration = _Calibration(cases, models, settings)
         # A table that stays short of the tolerance once it is refined has reached the solver's limit.
-        lengths = {key: own for key, own in calibration.unresolved().items() if key not in asked}
-        asked |= set(lengths)
+        lengths = {key: own for key, own in calibration.unresolved().items() if _new(own, asked.get(key, []))}
+        asked |= {key: asked.get(key, []) + own for key, own in lengths.items()}
         if not lengths or not rounds_left:
             rows = calibration.predict()
             lengths = calibration.contradicted(rows)
-        if not lengths or not rounds_left:
-            break
+            if not rounds_left or not (lengths or calibration.polish(rows)):
+                break
         models.sharpen(lengths)
     return calibration.findings(rows)

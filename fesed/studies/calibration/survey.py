@@ -18,7 +18,7 @@ from fesed.studies.attempt import attempt
 from fesed.studies.calibration.curves import Curve, tabulate
 from fesed.studies.case import Case
 from fesed.studies.closed_form import CLOSED_FORMS, effective_stress
-from fesed.studies.plan import plane_weights, unit_specimen
+from fesed.studies.plan import unit_specimen
 from fesed.studies.result import Result
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ _SHORTEST, _SHORTEST_OWN = 1e-5, 1e-4
 _BEFORE_NEUTRAL = {"tcd-point": 0.9, "tcd-line": 1.6}
 _CLOSED_FORM_ERROR = 1e-6
 #: The most solutions that stay in memory between their table and their rows.
-_MOST_KEPT = 128
+MOST_KEPT = 128
 
 #: Lengths by plain criterion.
 Focus = Mapping[str, Sequence[float]]
@@ -50,6 +50,7 @@ class Task(NamedTuple):
 
     number: int
     cases: Sequence[Case]
+    planes: Sequence[str]
     focuses: Sequence[Focus]
     kept: Kept
 
@@ -71,10 +72,6 @@ class Refused(NamedTuple):
 
 def _plains(cases: Sequence[Case]) -> list[str]:
     return list(dict.fromkeys(split_criterion(name)[1] for case in cases for name in case.analysis.criteria))
-
-
-def _planes(cases: Sequence[Case]) -> list[str]:
-    return sorted({plane for case in cases for plane in plane_weights(case)})
 
 
 def _shortest(case: Case) -> float:
@@ -99,8 +96,10 @@ def _solved(task: Task) -> "SharedSolve":
 
     shared, done = task.kept.pop(task.number, (SharedSolve(task.cases[0], _shortest(task.cases[0])), 0))
     for focus in task.focuses[done:]:
-        for plane in _planes(task.cases):
+        for plane in task.planes:
             shared.solver(plane).resolve(focus)
+    if len(task.kept) < MOST_KEPT:
+        task.kept[task.number] = shared, len(task.focuses)
     return shared
 
 
@@ -129,7 +128,7 @@ def _by_finite_elements(task: Task) -> Survey:
 
     shared, case = _solved(task), task.cases[0]
     shortest, standard, curves, undefined = _shortest(case), isinstance(case.specimen, Standard), {}, {}
-    for plane in _planes(task.cases):
+    for plane in task.planes:
         solver = shared.solver(plane)
         sites = solver.found.sites
         site = sites[0]
@@ -154,8 +153,6 @@ def _by_finite_elements(task: Task) -> Survey:
                 undefined[plain] = "it finds no tension ahead of the notch"
             else:
                 curves[plain, plane] = curve
-    if len(task.kept) < _MOST_KEPT:
-        task.kept[task.number] = shared, len(task.focuses)
     return Survey(curves, undefined, float(site.nominal[0]), math.degrees(site.nominal[1]))
 
 
@@ -171,7 +168,7 @@ def _by_closed_form(task: Task) -> Survey:
     ligament = specimen.width / (1 + isinstance(specimen, Slot)) - depth * (1 + isinstance(specimen, DENT))
     curves, plains = {}, _plains(task.cases)
     tolerance = min(case.analysis.tolerance, _CLOSED_FORM_ERROR)
-    for plane in _planes(task.cases):
+    for plane in task.planes:
         unit = replace(case, specimen=unit_specimen(specimen), analysis=replace(case.analysis, plane=plane))
         for plain in (name for name in plains if name in CLOSED_FORMS):
             ends = _shortest(case), ligament / CLOSED_FORMS[plain]
@@ -193,7 +190,10 @@ def survey(task: Task) -> Survey | Refused:
 
 
 def predict(task: Task) -> list[Result]:
-    """The rows of cases whose materials are calibrated, from the field itself and not from a table."""
+    """The rows of cases whose materials are calibrated, from the field itself and not from a table.
+
+    Their lengths are the task's last focus, so that the solution stays as the focuses leave it.
+    """
     if task.cases[0].analysis.route == "fe":
         try:
             return _solved(task).rows(task.cases)

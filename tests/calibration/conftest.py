@@ -1,0 +1,17 @@
+import pytest
+
+import fesed
+from fesed.io.folder import OutputFolder
+from fesed.io.material_toml import CASE_FILE, write_case
+
+
+@pytest.fixture
+def rerun(tmp_path):
+    """Runs the case file that a calibration writes, without the cost of its report."""
+
+    def run(calibration):
+        with OutputFolder(tmp_path / "out") as folder:
+            write_case(calibration, None, folder)
+        return fesed.run(tmp_path / "out" / CASE_FILE)
+
+    return run
