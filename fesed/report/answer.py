@@ -1,12 +1,14 @@
 """What a reader wants to know first, in a few figures."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from fesed.report.loads import error_text
 from fesed.report.tables import figure, newtons, notch_name, percent, row_label, with_unit
+from fesed.studies.calibration.accuracy import BAND
 from fesed.studies.findings import Findings
 from fesed.studies.result import Result
+
+_MOST_MATERIALS = 6
 
 
 class Answer(NamedTuple):
@@ -21,13 +23,22 @@ class Answer(NamedTuple):
 def which(row: Result, index: int) -> str:
     """A row by its name and by what a sweep set in it."""
     swept = [f"{with_unit(key)} = {figure(value, 6)}" for key, value in (row.case.swept or {}).items()]
-    return row_label(row, index) + f" with {', '.join(swept)}" * bool(swept)
+    material = f" ({row.case.material_name})" * bool(row.case.material_name and not row.case.id)
+    return row_label(row, index) + material + f" with {', '.join(swept)}" * bool(swept)
+
+
+def _share(error: float) -> str:
+    return f"{100 * float(error_text(error)):.10f}".rstrip("0").rstrip(".") + " %"
+
+
+def _tests(statistics: dict[str, float]) -> str:
+    return f"{statistics['tests']:.0f} test" + "s" * (statistics["tests"] > 1)
 
 
 def _one_row(row: Result, name: str) -> Answer:
     p, details = row[name], []
     if p.error is not None:
-        details.append(f"Estimated discretisation error: {error_text(p.error)} of the load.")
+        details.append(f"Estimated discretisation error: {_share(p.error)}.")
     elif row.case.analysis.route == "closed-form":
         details.append("By the closed form, which has no error estimate.")
     if p.deviation is not None:
@@ -45,7 +56,7 @@ def _many_rows(findings: Findings, name: str, summary: dict[str, float] | None) 
     (low, lowest), (high, highest) = (pick(found, key=lambda pair: pair[1].load) for pick in (min, max))
     span = " to ".join(dict.fromkeys([newtons(lowest.load), newtons(highest.load)])) + " N"
     errors = [p.error for _, p in found if p.error is not None]
-    last = [f"Estimated discretisation error: at most {error_text(max(errors))} of a load."] if errors else []
+    last = [f"Estimated discretisation error: at most {_share(max(errors))}."] if errors else []
     if factors := [(p.safety_factor, index) for index, p in found if p.safety_factor is not None]:
         last.insert(
             0,
@@ -56,7 +67,7 @@ def _many_rows(findings: Findings, name: str, summary: dict[str, float] | None) 
         return Answer(
             name, span, f"failure load, in {len(found)} of {len(rows)} rows", ends * (low != high) + last
         )
-    tests = f"{summary['tests']:.0f} test" + "s" * (summary["tests"] > 1)
+    tests = _tests(summary)
     details = [
         f"Mean deviation {percent(summary['mean_deviation'], '+')}; "
         f"{round(summary['within_20_percent'] * summary['tests'])} of {tests} within 20 %.",
@@ -70,8 +81,45 @@ def _many_rows(findings: Findings, name: str, summary: dict[str, float] | None) 
     )
 
 
-def answers(findings: Findings) -> Iterator[Answer]:
-    """The answer of each criterion that gave a load."""
+def _calibrated(findings: Findings, name: str) -> Answer:
+    entry = findings.accuracy["criteria"][name]
+    details = []
+    for key, text in (
+        ("in_sample", "On the {} that it was calibrated on"),
+        ("scatter", "Scatter of {} that are repeats"),
+    ):
+        if key in entry:
+            details.append(
+                f"{text.format(_tests(entry[key]))}: {percent(entry[key]['mean_absolute_deviation'])}."
+            )
+    found = {material: own[name] for material, own in findings.calibration.items() if name in own}
+    for material, constants in list(found.items())[:_MOST_MATERIALS]:
+        length = "R0" if "R0" in constants else "L"
+        text = (
+            f"{material}: " * (len(findings.calibration) > 1) + f"{length} = {figure(constants[length])} mm"
+        )
+        free = findings.accuracy["method"] == "two-parameter"
+        details.append(text + f", strength {figure(constants['strength'])} MPa" * free + ".")
+    details += [f"And {len(found) - _MOST_MATERIALS} more materials."] * (len(found) > _MOST_MATERIALS)
+    if (left_out := entry.get("left_out")) is None:
+        return Answer(
+            name, "Not tested", "no group could be left out, so how well it predicts is unknown", details
+        )
+    error = left_out["mean_absolute_deviation"]
+    verdict = ["It predicts poorly: see the warnings."] * (error > BAND)
+    what = f"mean absolute deviation from {_tests(left_out)} left out of the calibration"
+    return Answer(name, percent(error), what, verdict + details)
+
+
+def answers(findings: Findings) -> list[Answer]:
+    """The answer of each criterion that gave a load; after a calibration, the best first."""
+    if findings.calibration:
+        ranked = [entry["criterion"] for entry in findings.accuracy["ranking"]]
+        return [
+            _calibrated(findings, name) for name in dict.fromkeys([*ranked, *findings.accuracy["criteria"]])
+        ]
     rows, summary = findings.rows, findings.summary
-    for name in dict.fromkeys(name for row in rows for name in row.predictions):
-        yield _one_row(rows[0], name) if len(rows) == 1 else _many_rows(findings, name, summary.get(name))
+    return [
+        _one_row(rows[0], name) if len(rows) == 1 else _many_rows(findings, name, summary.get(name))
+        for name in dict.fromkeys(name for row in rows for name in row.predictions)
+    ]

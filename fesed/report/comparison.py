@@ -9,9 +9,8 @@ from matplotlib.axes import Axes
 from fesed.errors import InputError
 from fesed.records import as_table, choose
 from fesed.report import style
+from fesed.studies.calibration.accuracy import BAND
 from fesed.studies.result import Result
-
-_BAND = 0.2
 
 
 def criteria_of(rows: Sequence[Result], criterion: str | None = None) -> list[str]:
@@ -40,19 +39,18 @@ def draw_parity(rows: Sequence[Result], ax: Axes, criterion: str | None = None) 
     names, drawn = criteria_of(tests, criterion), []
     for index, name in enumerate(names):
         pairs = [(row.case.measured_load, p) for row in tests if (p := row.predictions.get(name))]
-        unseen = [(load, p.left_out_load) for load, p in pairs if getattr(p, "left_out_load", None)]
-        fitted = any(name in row.case.material.calibrated for row in tests)
-        own = f"{name}, calibrated" if fitted else name
-        drawn.append(_points(ax, [(load, p.load) for load, p in pairs], index, own, False))
+        unseen = [(load, p.left_out_load) for load, p in pairs if p.left_out_load]
+        if seen := [(load, p.load) for load, p in pairs if p.load != p.left_out_load]:
+            drawn.append(_points(ax, seen, index, name + ", in sample" * bool(unseen), False))
         if unseen:
-            drawn.append(_points(ax, unseen, index, f"{name}, group left out", True))
+            drawn.append(_points(ax, unseen, index, f"{name}, left out", True))
     loads = np.concatenate([line.get_xydata().ravel() for line in drawn])
-    ends = np.array([0.88 * loads.min(), 1.1 * loads.max()])
+    ends = np.array([0.85 * loads.min(), 1.15 * loads.max()])
     if ends[1] > 10 * ends[0]:
         ax.set(xscale="log", yscale="log")
         for axis in (ax.xaxis, ax.yaxis):
             style.plain_log_ticks(axis, *ends)
-    band = (1 - _BAND) * ends, (1 + _BAND) * ends
+    band = (1 - BAND) * ends, (1 + BAND) * ends
     drawn.append(
         ax.fill_between(ends, *band, fc="0.92", ec="0.6", lw=0.6, zorder=0, label="±20 %", gid="band")
     )

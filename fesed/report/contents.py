@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
 
+from fesed.report.calibration import calibration_tables
 from fesed.report.loads import loads_tables
 from fesed.report.tables import TextTable, notch_table, ranking_table, row_label, summary_table
 from fesed.studies.findings import Findings
@@ -77,10 +78,9 @@ def row_tables(findings: Findings, most: int) -> list[TextTable]:
 
 
 def study_tables(findings: Findings) -> list[TextTable]:
-    """What concerns the rows together: how well they are predicted, and a calibration."""
-    found = [summary_table(findings)] * (len(findings.rows) > 1)
-    if findings.calibration:
-        from fesed.report.calibration import calibration_tables
+    """What concerns the rows together: how well they are predicted.
 
-        found += calibration_tables(findings)
-    return [table for table in found if table.rows]
+    A calibration has its own tables, which keep the tests that it saw apart from the others.
+    """
+    found = [summary_table(findings)] * (len(findings.rows) > 1)
+    return [table for table in calibration_tables(findings) or found if table.rows]

@@ -49,14 +49,15 @@ def draw_stress_distance(view: CloseUp, ax: Axes) -> Axes:
     return ax
 
 
-def draw_energy(view: CloseUp, ax: Axes) -> Axes:
+def draw_energy(view: CloseUp, ax: Axes, calibrated: bool = False) -> Axes:
     """W̄ at the view's load for R0 from a quarter to three times its own, as far as the ligament allows."""
     R0, critical = view.length, view.critical_energy
     room = min(0.9 * view.path[1], 0.45 * view.site.field.mesh.extent)
     foreign = isinstance(view.case.specimen, Solved)  # its mesh cannot be refined for a smaller R0
     radii = R0 * 2 ** (np.arange(-6, 7) / 6 if foreign else np.arange(-16, 14) / 8)
     radii = radii[radii <= max(room, R0)]
-    stress, error = view.inspection.measured("ased", radii)
+    batches = np.array_split(radii, len(radii) if foreign else 1)  # such a mesh may have a million cells
+    stress, error = np.hstack([view.inspection.measured("ased", batch) for batch in batches])
     energy = (view.load * stress) ** 2 / (2 * view.constants.E)
     several = len(view.inspection.solver.found.sites) > 1
     name = "mean energy density W̄" + several * ", the highest of the notches"
@@ -69,7 +70,7 @@ def draw_energy(view: CloseUp, ax: Axes) -> Axes:
     name = f"Wc = {figure(critical)} MPa" + (view.criterion != "ased") * f" ({view.criterion})"
     ax.axhline(critical, color="black", lw=1, ls="-.", label=name, gid="critical")
     own = view.case.material.calibrated.get(view.criterion)
-    name = f"{'calibrated R0' if own and own.R0 else 'R0 in use'} = {figure(R0)} mm"
+    name = f"{'calibrated R0' if calibrated or (own and own.R0) else 'R0 in use'} = {figure(R0)} mm"
     ax.axvline(R0, color=style.ORANGE, ls="--", label=name, gid="R0")
     if view.tested:
         excess = np.log(energy / critical)

@@ -19,13 +19,15 @@ from fesed.report.curves import draw_energy, draw_stress_distance
 from fesed.report.field import draw_field
 from fesed.report.specimen import Sketch, draw_specimen
 from fesed.report.sweep import draw_sweep
+from fesed.studies.calibration.study import UNNAMED
 from fesed.studies.findings import Findings
 from fesed.studies.inspection import Inspection
 from fesed.studies.result import Result
 
-_SIZE, _WIDE, _DPI = (6.0, 4.2), (8.5, 4.2), 150
+_SIZE, _DPI = (6.0, 4.2), 150
+_OTHER_SIZES = {"specimen": (8.5, 4.2), "radius": (4.8, 4.2), "sweep": (5.2, 4.2)}
 #: Each format with the metadata that would otherwise hold the time.
-FORMATS = {"png": {}, "pdf": {"CreationDate": None}}
+FORMATS = {"png": {}, "svg": {"Date": None}}
 
 
 class Picture(NamedTuple):
@@ -38,18 +40,24 @@ class Picture(NamedTuple):
 
 
 def representative(findings: Findings) -> int | None:
-    """The row whose field is shown: the sharpest notch of the tests, or else the middle one of those with a load."""
+    """The row whose field is shown: a test of the reference group, or the sharpest; with no tests, the middle row."""
     rows = findings.rows
     solved = [index for index, row in enumerate(rows) if row.predictions]
     tested = [index for index in solved if rows[index].case.measured_load and not rows[index].case.swept]
     if not tested:
         return solved[len(solved) // 2] if solved else None
 
-    def sharpness(index: int) -> tuple[float, float]:
+    def rank(index: int) -> tuple[bool, float, float]:
         row = rows[index]
-        return notch_radius(row, next(iter(row.predictions))), getattr(row.case.specimen, "angle", 0.0)
+        constants = findings.calibration.get(row.case.material_name or UNNAMED, {})
+        reference = any(own.get("reference") == row.case.group for own in constants.values())
+        return (
+            not reference,
+            notch_radius(row, next(iter(row.predictions))),
+            getattr(row.case.specimen, "angle", 0.0),
+        )
 
-    return min(tested, key=sharpness)
+    return min(tested, key=rank)
 
 
 class _Subject:
@@ -96,7 +104,9 @@ def _study_figures(rows: Sequence[Result]) -> Iterator[tuple[str, str, Callable[
         yield "radius", "Failure load against notch radius.", partial(draw_radius, rows)
 
 
-def _row_figures(row: Result, called: str) -> Iterator[tuple[str, str, Callable[[Axes], object]]]:
+def _row_figures(
+    row: Result, called: str, calibrated: bool
+) -> Iterator[tuple[str, str, Callable[[Axes], object]]]:
     subject = _Subject(row)
     other = " The field is by finite elements, whose load differs from the closed form's in the table."
     end = called + other * (row.case.analysis.route != "fe")
@@ -115,7 +125,7 @@ def _row_figures(row: Result, called: str) -> Iterator[tuple[str, str, Callable[
         yield (
             "energy",
             f"The mean energy density against the control radius.{end}",
-            lambda ax: draw_energy(subject.view(["ased"], True), ax),
+            lambda ax: draw_energy(subject.view(["ased"], True), ax, calibrated),
         )
 
 
@@ -127,7 +137,7 @@ def render(
 ) -> dict[str, bytes]:
     """A figure as files, cut to its contents. The user's matplotlib settings neither matter nor change."""
     files = {}
-    with matplotlib.style.context(["default", {"pdf.fonttype": 42}]), warnings.catch_warnings():
+    with matplotlib.style.context(["default", {"svg.hashsalt": "fesed"}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         page = Figure(figsize=size, dpi=dpi)
         draw(page.add_subplot())
@@ -143,7 +153,7 @@ def picture(
 ) -> Picture:
     """A figure, or the reason why it cannot be drawn."""
     try:
-        return Picture(name, caption, render(draw, formats, _WIDE if name == "specimen" else _SIZE))
+        return Picture(name, caption, render(draw, formats, _OTHER_SIZES.get(name, _SIZE)))
     except Exception as error:  # the study is done, and must not be lost to a figure
         why = str(error) if isinstance(error, FesedError) else f"{type(error).__name__}: {error}"
         return Picture(name, caption, {}, why)
@@ -156,5 +166,8 @@ def pictures(findings: Findings) -> Iterator[Picture]:
         return
     row = rows[index]
     called = f" For {which(row, index)}." * (len(rows) > 1)
-    for name, caption, draw in (*_study_figures(rows), *_row_figures(row, called)):
+    for name, caption, draw in (
+        *_study_figures(rows),
+        *_row_figures(row, called, bool(findings.calibration)),
+    ):
         yield picture(name, caption, draw)

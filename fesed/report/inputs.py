@@ -156,7 +156,7 @@ def inputs(rows: Sequence[Result]) -> Inputs:
     for number, own in enumerate(tables, 1):
         analyses.setdefault(", ".join(f"{k} = {v}" for k, v in own["analysis"].items()), []).append(number)
     for text, numbers in islice(analyses.items(), 1, _MOST_TABLES):
-        notes.append(f"Cases {', '.join(map(str, numbers))} have another analysis: {text}.")
+        notes.append(f"Another analysis holds for case {', '.join(map(str, numbers))} of tests.csv: {text}.")
     if len(analyses) > _MOST_TABLES:
         notes.append(f"{len(analyses) - _MOST_TABLES} further analyses are not listed.")
     tests = {}

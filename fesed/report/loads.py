@@ -30,8 +30,9 @@ def _labels(rows: Sequence[Result], cells: Sequence[dict[str, Any]]) -> list[str
     varied = [
         key for key in sizes if len({cell.get(key) for cell in cells}) > 1 and f"specimen.{key}" not in swept
     ]
-    if swept:  # a default span or length follows from what was swept
-        varied = [key for key in varied if key not in ("span", "length")]
+    for key in {"span", "length"}.intersection(varied):  # a default follows from the width
+        if all(getattr(row.case.specimen, key, None) is None for row in rows):
+            varied.remove(key)
     return [key for key in ("id", "material") if any(key in cell for cell in cells)] + swept + varied
 
 
@@ -40,7 +41,7 @@ class _Columns:
 
     def __init__(self, rows: Sequence[Result]) -> None:
         found = [p for row in rows for p in row.predictions.values()]
-        self.keys = [key for key in _SHOWN if any(getattr(p, key, None) is not None for p in found)]
+        self.keys = [key for key in _SHOWN if any(getattr(p, key) is not None for p in found)]
         self.notch = any(p.notch is not None for p in found)
         self.error = any(p.error is not None for p in found)
         self.headings = [_SHOWN[key][0] for key in self.keys] + ["notch"] * self.notch
@@ -49,9 +50,7 @@ class _Columns:
         if (p := row.predictions.get(name)) is None:
             missing = "failed" if row.failure else "n/a" if name in row.case.analysis.criteria else ""
             return [missing, *[""] * len(self.headings)]
-        others = [
-            "" if (value := getattr(p, key, None)) is None else _SHOWN[key][1](value) for key in self.keys
-        ]
+        others = ["" if (value := getattr(p, key)) is None else _SHOWN[key][1](value) for key in self.keys]
         return [newtons(p.load), *others, *[notch_name(row, name)] * self.notch]
 
     def largest_error(self, row: Result, names: Sequence[str]) -> list[str]:

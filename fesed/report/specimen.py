@@ -47,7 +47,7 @@ class Sketch(NamedTuple):
     @classmethod
     def of_part(cls, part: Part) -> "Sketch":
         """A part, mirrored where it declares a symmetry."""
-        declared = [m for m in Restraints(part.mesh, part.supports, part.loads).mirrors if m.declared]
+        declared = [m for m in Restraints(part.mesh, part.supports, ()).mirrors if m.declared]
         mirrors = usable_mirrors(part.mesh, declared)
         return cls(Boundary(unfold(part.mesh, np.zeros((0, 1), dtype=complex), mirrors)[0]), mirrors, part)
 
@@ -167,10 +167,13 @@ def _share(force: float) -> str:
 def _load(pen: _Pen, sketch: Sketch, load: Load, roller: float) -> None:
     reach = 1.2 * pen.gap
     for z, normal, force in _images(sketch, load.on, complex(*load.force) if load.force else 0j):
-        chosen = _spaced(z, pen.gap)
+        if not force:
+            name = f"pressure of {load.pressure:.4g} MPa per N"
+            pen.line(z[:: len(z) // 1000 + 1], ".", color=style.ORANGE, ms=5, label=name, gid="pressure")
+            continue
+        chosen, way = _spaced(z, pen.gap), force / abs(force)
         if load.spread == "pin":
-            along = force / abs(force)
-            z, normal, chosen = np.array([z[dot(z, along).argmax()]]), np.array([along]), [0]
+            z, normal, chosen = np.array([z[dot(z, way).argmax()]]), np.array([way]), [0]
         if load.spread == "grip":
             pen.line(
                 z[np.argsort(z.real + np.pi * z.imag)],
@@ -179,28 +182,27 @@ def _load(pen: _Pen, sketch: Sketch, load: Load, roller: float) -> None:
                 solid_capstyle="projecting",
                 label="rigid grip",
             )
-        way = np.full(len(z), force / abs(force)) if force else -normal * np.sign(load.pressure or 0)
         pushes = dot(way, normal) < -0.2
         if roller:  # the load may be at a vertex, which has no normal
             pushes[:] = True
-            pen.ax.add_patch(Circle(xy(pen(z.mean() - roller * way[0])), roller, fc="white", ec="black"))
-            z = np.full(len(z), z.mean() - 2 * roller * way[0])
+            pen.ax.add_patch(Circle(xy(pen(z.mean() - roller * way)), roller, fc="white", ec="black"))
+            z = np.full(len(z), z.mean() - 2 * roller * way)
         tails = z - reach * way * pushes + 0.2 * pen.gap * normal * (np.abs(dot(way, normal)) <= 0.2)
         for at in chosen:
-            pen.arrow(tails[at], tails[at] + reach * way[at], "-|>", style.ORANGE, 1.5, "load")
+            pen.arrow(tails[at], tails[at] + reach * way, "-|>", style.ORANGE, 1.5, "load")
         middle = np.abs(z - z.mean()).argmin()
-        name = _share(abs(force)) if force else f"{load.pressure:.4g} MPa per N"
-        if roller or (force and abs(dot(way[middle], normal[middle])) <= 0.2):
-            side = 1j * way[middle] if roller else normal[middle] or 1j * way[middle]
-            pen.text(name, tails[middle] + reach * way[middle] / 2 + 0.05 * reach * side, side, style.ORANGE)
+        name = _share(abs(force))
+        if roller or abs(dot(way, normal[middle])) <= 0.2:
+            side = 1j * way if roller else normal[middle] or 1j * way
+            pen.text(name, tails[middle] + reach * way / 2 + 0.05 * reach * side, side, style.ORANGE)
         else:
-            side = -way[middle] if pushes[middle] else way[middle]
+            side = -way if pushes[middle] else way
             pen.text(name, z[middle] + reach * side, side, style.ORANGE)
 
 
 def _conditions(pen: _Pen, sketch: Sketch, specimen: Specimen) -> None:
     assert sketch.part is not None
-    for load in sketch.part.loads:
+    for load in (load for load in sketch.part.loads if isinstance(load, Load)):
         _load(pen, sketch, load, 0.25 * pen.gap * isinstance(specimen, SENB))
     for support in sketch.part.supports:
         if support.fix == "symmetry" and isinstance(specimen, Standard):
@@ -235,7 +237,7 @@ def draw_specimen(
         if isinstance(specimen, CT):  # the load line and the root, which the dimensions count from
             for x, y in ((-specimen.depth, 0.45), (0, 0)):
                 pen.line(x + specimen.width * 1j * np.array([y, -0.6]), color="0.4", lw=0.5, ls="-.")
-        pen.note(notch_note(specimen), specimen._setup().root, pen.gap * (0.3 - 1j if turned else 0.8 + 0.8j))
+        pen.note(notch_note(specimen), specimen._notch()[0], pen.gap * (0.3 - 1j if turned else 0.8 + 0.8j))
         name = specimen.kind.upper().replace("SLOT", "Slot")
     else:
         assert isinstance(specimen, Own)

@@ -97,11 +97,11 @@ def _curves(ax: Axes, x: _Axis, curves: list[tuple[str, Floats]], failed: Floats
             style.series(index) | {"ms": 4.5, "mfc": "white"} | ({} if x.numeric else {"ls": ""})
         )
         look["markevery"] = len(x) // 25 + 1 if x.numeric and len(x) > 40 else None
-        handles += ax.plot(x.points, loads, label=name, **look)
+        handles += ax.plot(x.points, loads, label=name + ": no load" * bool(np.isnan(loads).all()), **look)
     if len(failed):
         look = {"transform": ax.get_xaxis_transform(), "rasterized": len(failed) > style.MANY_POINTS}
         handles += ax.plot(
-            failed, np.full(len(failed), 0.02), "kx", ms=5, label="failed", gid="failed", **look
+            failed, np.full(len(failed), 0.02), "kx", ms=5, label="a failed row", gid="failed", **look
         )
     if not x.numeric:
         ax.set_xlim(-0.5, len(x) - 0.5)
@@ -151,7 +151,7 @@ def draw_sweep(rows: Sequence[Result], ax: Axes, criterion: str | None = None) -
         middle = int(fullest[len(fullest) // 2] if axis.numeric else fullest[0])
         kept &= axis.index == middle
         held.append(axis.name(middle))
-    remarks = ["At " + ", ".join(held)] if held else []
+    remarks = ["For " + ", ".join(held)] if held else []
     x.mark(ax.xaxis, ax.set_xscale)
     if mapped:
         grid = _on_grid(loads, kept, shown[0], x)

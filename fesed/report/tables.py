@@ -102,8 +102,7 @@ def summary_table(findings: Findings) -> TextTable:
         ]
         for name, s in findings.summary.items()
     ]
-    fitted = ", those of the calibration included" * bool(findings.calibration)
-    return TextTable(f"Against the measured loads{fitted}", headings, lines)
+    return TextTable("Against the measured loads", headings, lines)
 
 
 def notch_table(row: Result) -> TextTable:

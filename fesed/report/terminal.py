@@ -12,6 +12,9 @@ from fesed.report.contents import failure_lines, row_tables, study_tables, warni
 from fesed.report.tables import TextTable
 from fesed.studies.findings import Findings
 
+#: In a table of more characters than this, long headings take two lines.
+_WIDE = 100
+
 
 def _printable(text: str) -> str:
     """Users' text with nothing in it that a terminal would act on."""
@@ -21,9 +24,13 @@ def _printable(text: str) -> str:
 def table_text(table: TextTable) -> str:
     """One table, as wide as it needs to be: no digit is ever cut off."""
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, heading in enumerate(table.headings):
+    columns = list(zip(table.headings, *table.rows, strict=True))
+    wide = sum(max(map(len, column)) + 2 for column in columns) > _WIDE
+    for index, (heading, *cells) in enumerate(columns):
+        folded = wide and len(heading) > max(map(len, cells), default=0)
+        lines = _printable(heading).rsplit(" ", int(folded))
         grid.add_column(
-            Text(_printable(heading)), justify="left" if index < table.labels else "right", no_wrap=True
+            Text("\n".join(lines)), justify="left" if index < table.labels else "right", no_wrap=True
         )
     for row in table.rows:
         grid.add_row(*(Text(_printable(cell)) for cell in row))

@@ -1,0 +1,71 @@
+"""Draw the pictures in docs/images again.
+
+python docs/figures.py
+"""
+
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.patches import PathPatch
+
+import fesed
+from fesed.examples import write_example
+from fesed.report.gallery import render
+from fesed.report.shapes import outline, region
+from fesed.report.specimen import Sketch
+
+IMAGES = Path(__file__).parent / "images"
+ABS = fesed.Material(E=2241, nu=0.35, strength=51.77, toughness=2.05)
+SPECIMENS = {
+    "senb": fesed.SENB(width=10, thickness=4, depth=5, radius=0.5),
+    "ct": fesed.CT(width=40, thickness=20, depth=20, radius=1),
+    "sent": fesed.SENT(width=30, thickness=4, depth=9, radius=1, grips="clamped"),
+    "dent": fesed.DENT(width=25, thickness=4, depth=5, radius=1, angle=60),
+    "slot": fesed.Slot(width=40, thickness=4, slot_length=20, radius=1.5, inclination=30),
+}
+NOTCHES = {  # radius and angle, at depth 3
+    "U-notch": (1, 0),
+    "blunt V": (1, 60),
+    "sharp V": (0, 60),
+    "crack": (0, 0),
+    "groove": (4, 0),
+}
+
+
+def notches(ax: Axes) -> None:
+    """Each shape of an edge notch, side by side."""
+    for index, (name, (radius, angle)) in enumerate(NOTCHES.items()):
+        plate = fesed.SENT(width=6, length=10, thickness=1, depth=3, radius=radius, angle=angle)
+        loops = [1j * loop + 11 * index for loop in outline(Sketch.of(plate).whole)]
+        ax.add_patch(PathPatch(region(loops), fc="0.9"))
+        ax.text(
+            11 * index, -3.6, f"{name}\nradius {radius}, angle {angle}", ha="center", va="top", size="small"
+        )
+    ax.set(xlim=(-5.5, 11 * len(NOTCHES) - 5.5), ylim=(-6, 3.3), aspect="equal")
+    ax.set_axis_off()
+
+
+def save(name: str, draw: Callable[[Axes], object], size: tuple[float, float]) -> None:
+    """Write a figure at the size of a page's column."""
+    (IMAGES / f"{name}.png").write_bytes(render(draw, ["png"], size, dpi=110)["png"])
+    print(f"docs/images/{name}.png")
+
+
+def main() -> None:
+    """Draw them all."""
+    IMAGES.mkdir(exist_ok=True)
+    for name, specimen in SPECIMENS.items():
+        save(name, partial(fesed.plot_specimen, specimen), (8.5, 4.2))
+    save("notches", notches, (9.5, 2.5))
+    save("field", fesed.solve(SPECIMENS["senb"], ABS).plot, (6, 4.2))
+    with tempfile.TemporaryDirectory() as folder:
+        save(
+            "parity", partial(fesed.plot_parity, fesed.run(write_example("abs-senb", Path(folder)))), (6, 4.2)
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+"""The figures of many rows hold those rows' numbers. The closed form makes the rows quickly."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import fesed
+
+ABS = fesed.Material(E=2241, nu=0.35, strength=51.77, toughness=2.05)
+BEAM = fesed.SENB(width=10, thickness=4, depth=5, radius=0.5)
+CLOSED = fesed.Analysis(route="closed-form", criteria=["ased", "tcd-line"])
+
+
+def drawn(plot, results, **options):
+    ax = plot(results, Figure().add_subplot(), **options)
+    return ax, {line.get_label(): line for line in ax.lines}
+
+
+def sweep(material=ABS, **values):
+    return fesed.sweep(BEAM, material, route="closed-form", **values)
+
+
+@pytest.fixture(scope="module")
+def tests():
+    loads = {2: 101.0, 0: 80.0, 0.01: 85.0, 0.5: None}
+    return fesed.run(
+        fesed.Case(replace(BEAM, radius=r), ABS, CLOSED, measured_load=p) for r, p in loads.items()
+    )
+
+
+def test_parity_has_each_test_and_the_band(tests):
+    ax, lines = drawn(fesed.plot_parity, tests)
+    for name in CLOSED.criteria:
+        assert lines[name].get_xydata().tolist() == [[r.case.measured_load, r[name].load] for r in tests[:3]]
+    assert lines["ased"].get_marker() != lines["tcd-line"].get_marker()
+    x, y = ax.collections[0].get_paths()[0].vertices.T
+    assert set(np.round(y / x, 12)) == {0.8, 1.2}
+    assert ax.get_xlim() == ax.get_ylim()
+
+
+def test_the_radius_axis_holds_the_crack(tests):
+    ax, lines = drawn(fesed.plot_radius, tests)
+    assert lines["ased"].get_xydata().tolist() == sorted([r.case.specimen.radius, r.load] for r in tests)
+    assert lines["measured"].get_xydata().tolist() == [[2, 101], [0, 80], [0.01, 85]]
+    assert ax.get_xlim()[0] < 0 and ax.get_xscale() == "symlog"
+
+
+def test_no_line_joins_specimens_that_differ_in_more_than_radius(tests):
+    mixed = fesed.run(fesed.Case(replace(BEAM, radius=r, depth=4 + r), ABS, CLOSED) for r in (0.5, 1))
+    assert drawn(fesed.plot_radius, mixed)[1]["ased"].get_linestyle() == "None"
+    assert drawn(fesed.plot_radius, tests)[1]["ased"].get_linestyle() != "None"
+
+
+def test_one_key_gives_a_sorted_curve_with_a_gap_for_a_failed_row():
+    results = sweep(depth=[6, 11, 3])
+    ax, lines = drawn(fesed.plot_sweep, results)
+    np.testing.assert_equal(
+        lines["ased"].get_data(), [[3, 6, 11], [results[2].load, results[0].load, np.nan]]
+    )
+    assert list(lines["a failed row"].get_xdata()) == [11]
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("depth (mm)", "failure load (N)")
+
+
+def test_two_keys_give_a_family():
+    results = sweep(depth=[3, 5], radius=[0, 0.5, 1])
+    lines = drawn(fesed.plot_sweep, results)[1]
+    assert list(lines["depth (mm) = 5"].get_ydata()) == [row.load for row in results[3:]]
+
+
+def test_many_values_give_a_map_and_a_further_key_is_held():
+    R0 = {"from": 0.05, "to": 2, "count": 12, "scale": "log"}
+    results = sweep(thickness=[2, 4, 8], depth=np.linspace(3, 7, 9), R0=R0)
+    ax = drawn(fesed.plot_sweep, results)[0]
+    assert ax.get_title("left") == "For thickness (mm) = 4"
+    assert ax.collections[0].get_array().ravel().tolist() == [row.load for row in results[108:216]]
+    assert (ax.get_xlabel(), ax.get_xscale(), ax.get_ylabel()) == ("R0 (mm)", "log", "depth (mm)")
+
+
+def test_names_stay_as_written():
+    names = ["$x_1", r"$\bad{$", "_first", "<b>A&B</b>"]
+    results = sweep({name: replace(ABS, strength=50 + n) for n, name in enumerate(names)}, radius=[0.5, 1])
+    for plot, ending in ((fesed.plot_sweep, ""), (fesed.plot_radius, ": ased")):
+        ax, lines = drawn(plot, results)
+        ax.figure.savefig(io.BytesIO(), dpi=20)  # a formula that does not parse would raise here
+        assert [text.get_text() for text in ax.get_legend().texts] == [name + ending for name in names]
+        assert list(lines["_first" + ending].get_ydata()) == [row.load for row in results[4:6]]
+
+
+def test_what_cannot_be_drawn_says_why(tests):
+    with pytest.raises(fesed.InputError, match="nothing was swept"):
+        drawn(fesed.plot_sweep, tests)
+    with pytest.raises(fesed.InputError, match="measured"):
+        drawn(fesed.plot_parity, sweep(depth=[4, 5]))
+    with pytest.raises(fesed.InputError, match="criterion = 'j'"):
+        drawn(fesed.plot_radius, tests, criterion="j")
