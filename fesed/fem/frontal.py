@@ -5,6 +5,8 @@ between two pieces, and so on upwards. Every step is a dense LAPACK call, which 
 better than a general sparse solver does, and no global matrix is ever made.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy.linalg.blas import dgemm, dtrsm, dtrsv
 from scipy.linalg.lapack import dpotrf
@@ -65,7 +67,9 @@ def solve_system(matrices: Floats, rows: Ints, forces: Floats, label: Ints, dept
         own = slice(cells[piece], cells[piece + 1])
         unknowns = _distinct(rows[own].ravel())
         at, size = unknowns.searchsorted(rows[own]), len(unknowns)
-        front = np.bincount((at[:, :, None] * size + at[:, None, :]).ravel(), matrices[own].ravel(), size**2)
+        front: Any = np.bincount(
+            (at[:, :, None] * size + at[:, None, :]).ravel(), matrices[own].ravel(), size**2
+        )
         for level in range(((piece + 1) & -(piece + 1)).bit_length()):
             if level:
                 halves = waiting.pop(), waiting.pop()

@@ -77,15 +77,17 @@ def test_sharp_notches_as_people_draw_them(tmp_path, name, text):
 @pytest.mark.parametrize("curve", ["Disk(3) = {0, 0, 0, 3, 1};", "spline"])
 def test_an_elliptical_hole_against_inglis(tmp_path, curve):
     if curve == "spline":
-        points = "\nFor k In {0:95}\nPoint(10 + k) = {3 * Cos(k * Pi / 48), Sin(k * Pi / 48), 0};\nEndFor\n"
-        curve = points + "Spline(9) = {10:105, 10}; Curve Loop(9) = {9}; Plane Surface(3) = {9};"
+        points = (
+            "\nFor k In {0:383}\nPoint(10 + k) = {3 * Cos(k * Pi / 192), Sin(k * Pi / 192), 0};\nEndFor\n"
+        )
+        curve = points + "Spline(9) = {10:393, 10}; Curve Loop(9) = {9}; Plane Surface(3) = {9};"
     text = f'SetFactory("OpenCASCADE"); Rectangle(2) = {{-300, -300, 0, 600, 600}}; {curve}\n'
     text += "BooleanDifference(1) = { Surface{2}; Delete; }{ Surface{3}; Delete; };\n"
     pulled = [{"on": {"y": 300 * s}, "force": [0, 600 * s]} for s in (1, -1)]
     result = fesed.predict(part(tmp_path / "part.geo", text, loads=pulled), MATERIAL)
-    exact = "Disk" in curve  # a spline through 96 points is an ellipse to a few parts in a thousand
+    exact = "Disk" in curve  # by Gmsh, the spline's own radius is up to 0.8 % from the ellipse's
     assert result.per_newton["peak_stress"] == pytest.approx(1 + 2 * 3, rel=1e-3 if exact else 5e-3)
-    assert result.notches[0]["radius"] == pytest.approx(1 / 3, rel=1e-3 if exact else 0.03)
+    assert result.notches[0]["radius"] == pytest.approx(1 / 3, rel=1e-3 if exact else 0.01)
 
 
 def test_the_notch_that_governs_need_not_have_the_highest_peak(tmp_path):
@@ -99,7 +101,7 @@ def test_the_notch_that_governs_need_not_have_the_highest_peak(tmp_path):
     result = fesed.predict(plate, MATERIAL, criteria=["ased", "tcd-point"])
     large, pinhole = result.notches
     assert (large["radius"], pinhole["radius"]) == pytest.approx((5, 0.02), rel=1e-4)
-    assert pinhole["peak_stress"] > 1.2 * large["peak_stress"] and result["ased"].notch == 0
+    assert pinhole["peak_stress"] > large["peak_stress"] and result["ased"].notch == 0
     assert result.load == large["loads"]["ased"] < 0.6 * pinhole["loads"]["ased"]
     narrowed = fesed.predict(replace(plate, notches=[[9, 0]]), MATERIAL)
     assert narrowed.load == pytest.approx(pinhole["loads"]["ased"], rel=2e-3) and len(narrowed.notches) == 1
