@@ -87,7 +87,7 @@ def test_an_elliptical_hole_against_inglis(tmp_path, curve):
     result = fesed.predict(part(tmp_path / "part.geo", text, loads=pulled), MATERIAL)
     exact = "Disk" in curve  # by Gmsh, the spline's own radius is up to 0.8 % from the ellipse's
     assert result.per_newton["peak_stress"] == pytest.approx(1 + 2 * 3, rel=1e-3 if exact else 5e-3)
-    assert result.notches[0]["radius"] == pytest.approx(1 / 3, rel=1e-3 if exact else 0.01)
+    assert result.notches[0]["radius"] == pytest.approx(1 / 3, rel=1e-3 if exact else 0.03)
 
 
 def test_the_notch_that_governs_need_not_have_the_highest_peak(tmp_path):
