@@ -1,16 +1,15 @@
 """Material constants from tensile tests."""
 
 import os
-import statistics
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from numbers import Real
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fesed.errors import InputError, Notice, located
+from fesed.io.curve_means import MEASURED, means_of, names_of
 from fesed.io.curves import read_curve
 from fesed.io.tables.headings import scale
 from fesed.materials.equivalent import EMC, FMC
@@ -23,21 +22,9 @@ from fesed.units import RATIO, STRESS
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MEASURED = ("E", "yield_strength", "strength", "strain_at_strength", "energy", "K", "n")
-_WIDE_SCATTER = 0.15  # coefficient of variation, of E or the strength
-
-
-def _numbers(test: TensileProperties) -> dict[str, float | None]:
-    numbers = {key: getattr(test, key) for key in _MEASURED}
-    return numbers | {
-        "emc.strength": test.emc.strength,
-        "fmc.strength": test.fmc.strength,
-        "fmc.E": test.fmc.E,
-    }
-
 
 def _defined(result: "TensileResult | TensileProperties") -> dict[str, Any]:
-    numbers = {key: value for key in _MEASURED if (value := getattr(result, key)) is not None}
+    numbers = {key: value for key in MEASURED if (value := getattr(result, key)) is not None}
     return numbers | {"emc": as_table(result.emc), "fmc": as_table(result.fmc)}
 
 
@@ -65,7 +52,7 @@ class TensileResult:
     @property
     def names(self) -> list[str]:
         """A label for each test."""
-        return _names(self.tests)
+        return names_of(self.tests)
 
     def material(
         self,
@@ -144,43 +131,11 @@ class TensileResult:
         return plot_tensile(self.tests, self.names, ax)
 
 
-def _names(tests: Sequence[TensileProperties]) -> list[str]:
-    files = [test.source.get("file", f"curve {at}") for at, test in enumerate(tests, 1)]
-    short = [Path(file).name for file in files]
-    names = short if len(set(short)) == len(set(files)) else files
-    return [
-        f"{name}, {t.source['sheet']}" if "sheet" in t.source else name
-        for name, t in zip(names, tests, strict=True)
-    ]
-
-
 def _mean(tests: Sequence[TensileProperties]) -> TensileResult:
-    each = [_numbers(test) for test in tests]
-    values = {key: [value for one in each if (value := one[key]) is not None] for key in each[0]}
-    complete = {key: found for key, found in values.items() if len(found) == len(tests)}
-    mean: dict[str, Any] = {
-        key: statistics.fmean(complete[key]) if key in complete else None for key in _MEASURED
-    }
-    several = len(tests) > 1
-    scatter = {key: statistics.stdev(found) for key, found in complete.items() if several}
-    warnings = [
-        replace(notice, message=f"{name}: {notice.message}") if several else notice
-        for name, test in zip(_names(tests), tests, strict=True)
-        for notice in test.notices
-    ]
-    if 0 < (count := len(values["yield_strength"])) < len(tests):
-        text = f"only {count} of the {len(tests)} tests yield, so there is no mean yield strength"
-        warnings.append(Notice("mixed-yield", text))
-    for key in ("E", "strength"):
-        if several and scatter[key] > _WIDE_SCATTER * mean[key]:
-            text = (
-                f"{key} scatters by {scatter[key] / mean[key]:.0%}; check that the tests are of one material"
-            )
-            warnings.append(Notice("wide-scatter", text))
+    mean, scatter, warnings = means_of(tests)
     emc, fmc = equivalent_materials(mean["E"], mean["energy"], mean["strain_at_strength"])
-    return TensileResult(
-        **mean, emc=emc, fmc=fmc, scatter=scatter, warnings=tuple(warnings), tests=tuple(tests)
-    )
+    measured: dict[str, Any] = dict.fromkeys(MEASURED) | mean
+    return TensileResult(**measured, emc=emc, fmc=fmc, scatter=scatter, warnings=warnings, tests=tuple(tests))
 
 
 def _is_array(value: object) -> bool:

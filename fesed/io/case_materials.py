@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from statistics import fmean
 from typing import Any
 
 from fesed.errors import InputError, Notice, located
@@ -28,23 +27,16 @@ class MaterialReader:
             )
         return self._folder / name, options
 
-    def _note(self, path: Path, notices: tuple[Notice, ...]) -> None:
-        self.notices += [replace(notice, message=f"{path.name}: {notice.message}") for notice in notices]
-
     def _means(self, entries: Any) -> dict[str, float]:
         """The mean properties of one tensile curve or a list of them."""
+        from fesed.io.curve_means import means_of
         from fesed.io.curves import read_curve
 
-        tests = []
-        for entry in entries if isinstance(entries, list) and entries else [entries]:
-            path, options = self._source("curve", entry)
-            tests.append(read_curve(path, **options))
-            self._note(path, tests[-1].notices)
-        values = {
-            key: [getattr(test, key) for test in tests]
-            for key in ("E", "strength", "yield_strength", "energy", "strain_at_strength")
-        }
-        return {key: fmean(found) for key, found in values.items() if None not in found}
+        listed = entries if isinstance(entries, list) and entries else [entries]
+        sources = [self._source("curve", entry) for entry in listed]
+        means = means_of([read_curve(path, **options) for path, options in sources], named=True)
+        self.notices += means.notices
+        return means.values
 
     def _toughness(self, entry: Any, changes: Any) -> float:
         """The FMC's toughness, from the load curve of the case's specimen with a crack and with `changes`."""
@@ -54,7 +46,9 @@ class MaterialReader:
 
         path, options = self._source("cracked_curve", entry)
         curve, _ = read_loading(path, **options)
-        self._note(path, curve.notices)
+        self.notices += [
+            replace(notice, message=f"{path.name}: {notice.message}") for notice in curve.notices
+        ]
         with located("specimen"):
             if not isinstance(changes, Mapping):
                 raise InputError(f"{changes!r} is not a table; write specimen = {{ depth = ... }}")

@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 from fesed.api.tensile import tensile_properties
 from fesed.cli.material import material
 from fesed.errors import InputError
+from fesed.io.case import read_case
 from fesed.materials.material import Material
+from fesed.studies.plan import needs
 
 STRAIN, STRESS = [0, 0.01, 0.05, 0.06], [0, 20, 30, 25]  # E 2000, energy 1.1
 
@@ -99,3 +101,28 @@ def test_a_cracked_specimen_gives_the_fmc_toughness(curve):
     toughness = 130 * 40 * 2.66 / (4 * 10**1.5) / math.sqrt(1000)
     assert data["fmc"]["toughness"] == pytest.approx(toughness, rel=0.002)
     assert tomllib.loads(data["toml"])["material"]["fmc"]["toughness"] == pytest.approx(toughness, rel=0.002)
+
+
+def test_a_brittle_curve_has_a_null_yield_strength_and_no_hollomon_law(curve):
+    curve.write_text("Extension (mm),Force (N)\n0,0\n0.25,100\n0.5,200\n0.6,0\n")
+    data = json.loads(run(curve, "--json").output)
+    assert data["yield_strength"] is None
+    assert not {"K", "n"} & set(data)
+
+
+def test_the_curves_of_a_case_file_are_averaged_with_the_same_warnings(tmp_path):
+    (tmp_path / "ductile.csv").write_text("Strain (%),Stress (MPa)\n0,0\n1,20\n5,30\n6,25\n")
+    (tmp_path / "brittle.csv").write_text("Strain (%),Stress (MPa)\n0,0\n1,20\n2.5,50\n2.6,0\n")
+    case = tmp_path / "case.toml"
+    case.write_text(
+        '[material]\ncurve = ["ductile.csv", "brittle.csv"]\nnu = 0.3\nR0 = 0.4\n'
+        '[specimen]\nkind = "senb"\nwidth = 10\nthickness = 4\ndepth = 5\nradius = 0.5\n'
+    )
+    study = read_case(case, needs)
+    used = study.cases[0].material
+    assert (used.E, used.strength, used.yield_strength) == (pytest.approx(2000), pytest.approx(40), None)
+    direct = tensile_properties([tmp_path / "ductile.csv", tmp_path / "brittle.csv"])
+    codes = [notice.code for notice in study.notices]
+    assert codes == [notice.code for notice in direct.warnings]
+    assert codes[-2:] == ["mixed-yield", "wide-scatter"]
+    assert study.notices[-1].message.startswith("ductile.csv and 1 more: strength scatters by 35%")
