@@ -98,17 +98,26 @@ def tip_room(site: Site) -> float:
 
 
 def mean_opening_stress(site: Site, directions: Points, lengths: Floats) -> Floats:
-    """The mean of the stress across the path over `lengths`: (levels, k)."""
-    lengths = np.minimum(lengths, site.exits(directions[0]))
+    """The mean of the stress across the path over `lengths`: (levels, k). NaN where it cancels out."""
+    room = site.exits(directions[0])
+    lengths = np.minimum(lengths, room)
     start = np.minimum(lengths, tip_room(site)) / 2 if site.notch.sharp else np.zeros(len(lengths))
-    first = (2 * start if site.notch.sharp else site.radius / 2) / lengths
+    first = ((2 * start if site.notch.sharp else site.radius / 2) / lengths).min()
+    last = max(((room - lengths) / lengths).min(), 2e-3)
 
     def rule(count: int) -> tuple[Floats, Floats]:
-        x, w = _graded(site, count + 1, first.min())
+        x, w = _graded(site, count + 1, first)
+        if last < 0.5:  # a roller may press on the far edge, so grade towards both ends
+            back, v = _graded(site, count + 1, last)
+            x, w = np.concatenate([x / 2, 1 - back / 2]), np.concatenate([w, v]) / 2
         return start[:, None] + (lengths - start)[:, None] * x, (lengths - start)[:, None] * w
 
     force = _checked(site, rule, lambda distances: opening_stress(site, directions, distances))
-    return (force + _force_at_tip(site, directions, start) if site.notch.sharp else force) / lengths
+    mean = (force + _force_at_tip(site, directions, start) if site.notch.sharp else force) / lengths
+    if (across := lengths == room).any():  # a whole section in pure bending carries no force
+        typical = opening_stress(site, directions, lengths[:, None] / 4)[0, :, 0]
+        mean[:, across & (mean[0] < 0.01 * np.abs(typical))] = np.nan
+    return mean
 
 
 def mean_principal_stress(site: Site, directions: Points, radii: Floats) -> Floats:

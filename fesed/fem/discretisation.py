@@ -101,6 +101,19 @@ class Discretisation:
             displacement = np.concatenate([displacement, np.pad(self.lower, padding)], axis=2)
         return Field(mesh, displacement, self.law, mirrors)
 
+    def clear_of_loads(self, discs: list[tuple[complex, float]]) -> "Discretisation | None":
+        """One whose cells at each narrow load are small for their distance from `discs`; None if they are.
+
+        Within a cell or so of such a load all orders are wrong alike, so the error estimate cannot see it.
+        """
+        mesh = self.loading.mesh
+        for point, width in self.loading.patches:
+            gap = min(abs(point - centre) - radius for centre, radius in discs)
+            size = max(2 * gap, width / 2, 1e-4 * mesh.extent)
+            while len(large := (near := mesh.near(point, 0.0))[mesh.bounds[1][near] > size]):
+                mesh = quarter(mesh, large)
+        return None if mesh is self.loading.mesh else self._on(mesh, self.order, self.step)
+
     def refined(self, spots: list[tuple[complex, float]], excess: float) -> "Discretisation | None":
         """The next one, for an error `excess` times too large at `spots` (point, length); None past the limit.
 

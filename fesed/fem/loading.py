@@ -32,6 +32,7 @@ class Loading:
 
     `vertex_forces` and `edge_forces` (edges, modes) are the work-equivalent forces. `loaded` marks the edges
     that carry a traction, and `singular` the vertices where a support or load makes the stress infinite.
+    `patches` are the middle and width of each load that is too narrow for the mesh to resolve.
     """
 
     def __init__(
@@ -43,6 +44,7 @@ class Loading:
         self.edge_forces = np.zeros((len(mesh.edges), HIGHEST_ORDER - 1), dtype=complex)
         self.loaded = np.zeros(len(mesh.edges), dtype=bool)
         self.singular = np.zeros(len(mesh.points), dtype=bool)
+        self.patches: list[tuple[complex, float]] = []
         for load in loads:
             if isinstance(load, Traction):
                 t, z, normal = self._quadrature(place := select(mesh, load.on))
@@ -57,13 +59,16 @@ class Loading:
         if not len(place.edges) and load.force and load.spread == "even":
             self.vertex_forces[place.vertices] += force / len(place.vertices)
             self.singular[place.vertices] = True
+            self.patches += [(point, 0.0) for point in mesh.points[place.vertices]]
             return
         if not len(place.edges) or len(place.vertices):
             raise InputError(
                 f"the load on {load.on!r} needs a group of edges alone, or a force on points alone"
             )
-        t, _, normal = self._quadrature(place)
+        t, z, normal = self._quadrature(place)
         length = np.abs(normal)
+        if (place.stretch[:, 1] - place.stretch[:, 0] < 0.9).all():
+            self.patches.append((z.mean(), length.sum()))
         if load.pressure is not None:
             traction = -load.pressure * normal
         elif load.spread == "pin":

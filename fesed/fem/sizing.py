@@ -50,7 +50,7 @@ def _radii(points: Points) -> Floats:
 def sources(
     traces: list[Trace], vertices: dict[int, complex], focus: complex | None, fineness: float
 ) -> list[tuple[complex, float]]:
-    """Points with the size wanted there. With a `focus`, only the arcs that touch it are resolved as notches."""
+    """Points with the size wanted there. With a `focus`, only arcs within a diameter of it count as notches."""
     points = [np.array(list(vertices.values()))]
     extent = np.abs(np.concatenate([trace.points for trace in traces]) - points[0][0]).max()
     radii, spans = [np.zeros(len(vertices))], [np.full(len(vertices), np.inf)]
@@ -58,7 +58,7 @@ def sources(
     for trace in traces:
         if len(trace.points) > 2:
             radius = _radii(trace.points)
-            assessed = focus is None or np.abs(trace.points - focus).min() < 0.01 * radius.min()
+            assessed = focus is None or np.abs(trace.points - focus).max() < 2.05 * radius.min()
             points.append(trace.points)
             radii.append(radius)
             spans.append(radius * (ARC if assessed else FAR_ARC) * (1 if trace.circular else 0.6))

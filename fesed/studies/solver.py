@@ -85,6 +85,7 @@ class Solver:
                 min(lengths[0] * min(BY_NAME[name].ahead, 1) for name, lengths in wanted.items()),
                 max(lengths[-1] for lengths in wanted.values()),
             )
+            self._clear_of_loads(max(BY_NAME[name].ahead * lengths[-1] for name, lengths in wanted.items()))
             while True:
                 measured = {name: self._measure(name, lengths) for name, lengths in wanted.items()}
                 if not self._refine(measured):
@@ -129,6 +130,11 @@ class Solver:
                     isinstance(self.specimen, Own) and self.specimen._suffix in (".msh", ".inp")
                 ):
                     raise
+
+    def _clear_of_loads(self, reach: float) -> None:
+        discs = [(site.point[0], reach) for site in self.found.sites]
+        if self.discretisation and (finer := self.discretisation.clear_of_loads(discs)):
+            self._adopt(finer)
 
     def _check_size(self, length: float, extent: float) -> None:
         if isinstance(self.specimen, Own) and length > extent / 2:
@@ -185,7 +191,9 @@ class Solver:
                 floor = _floor(current.part, site)
                 ratio = (error[contends].max() - floor) / max(self.tolerance - floor, floor / 2)
                 if site.peak is not None:  # reported too; but a flat peak has no sure angle
-                    turn = spread(site.angle) / (2 if name == "j" else 4) * (current.step < 2)
+                    # J1 is Jeq cos(angle), which a steep angle makes small and sensitive.
+                    weight = np.clip(abs(np.tan(site.angle[0])), 1, 8) / 2 if name == "j" else 0.25
+                    turn = spread(site.angle) * weight * (current.step < 2)
                     ratio = max(
                         ratio,
                         max(spread(site.peak) / abs(site.peak[0]) / 2, turn) / max(self.tolerance, floor),
