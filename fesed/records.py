@@ -10,6 +10,7 @@ from fesed.units import number
 
 T = TypeVar("T")
 Sign = Literal["positive", "not negative", "any"]
+_LARGEST = 1e30  # beyond this, and below its inverse, the squares in the formulas can overflow
 
 
 def quantity(unit: str, default: Any = MISSING, sign: Sign = "positive") -> Any:
@@ -24,6 +25,8 @@ def checked(name: str, value: object, unit: str, sign: Sign = "positive") -> flo
         raise InputError(f"{name} = {value!r} is not positive; give a value above 0")
     if sign == "not negative" and result < 0:
         raise InputError(f"{name} = {value!r} is negative; give 0 or more")
+    if abs(result) > _LARGEST or (sign == "positive" and result < 1 / _LARGEST):
+        raise InputError(f"{name} = {value!r} is out of all proportion; check its exponent and unit")
     return result + 0.0  # no negative zero
 
 

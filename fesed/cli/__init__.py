@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from fesed.errors import FesedError, InputError
+from fesed.errors import FesedError, InputError, suggest
 from fesed.version import __version__
 
 
@@ -20,6 +20,13 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         known = cmd_name in self.list_commands(ctx)
         return getattr(import_module(f"fesed.cli.{cmd_name}"), cmd_name) if known else None
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, known = args[0], self.list_commands(ctx)
+        if name not in known and not name.startswith("-") and not ctx.resilient_parsing:
+            remedy = f"Did you mean: fesed run {name}" if name.endswith(".toml") else suggest(name, known)
+            ctx.fail(f"No such command {name!r}. {remedy}")
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):

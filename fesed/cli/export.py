@@ -23,7 +23,7 @@ def export(case: Path, folder: Path, row: int) -> None:
 
     cases = read_case(case, needs).cases
     if not 1 <= row <= len(cases):
-        raise InputError(f"--row {row} is not in {case}; give 1 to {len(cases)}")
+        raise InputError(f"--row {row} is not in {case}; give 1" + f" to {len(cases)}" * (len(cases) > 1))
     if (chosen := cases[row - 1]).invalid:
         raise InputError(f"row {row} of {case} is not valid ({chosen.invalid}); choose another")
     click.echo("Wrote " + ", ".join(map(str, export_case(chosen, folder))))

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from fesed.errors import InputError, Notice, located, suggest
 from fesed.io.case_materials import MaterialReader
+from fesed.io.case_syntax import check_places, syntax_error
 from fesed.io.text import read_text
 from fesed.materials.material import Material
 from fesed.records import build, check_keys, keys
@@ -35,17 +36,15 @@ class Study:
 
 def read_tables(path: Path) -> dict[str, Any]:
     """The file's tables, unchecked but for their names."""
+    if os.path.isdir(path) and (inside := min(path.glob("*.toml"), default=None)):
+        raise InputError(f"{path}: this is a folder; name a case file, such as {inside}")
     text = read_text(path)
     with located(path):
         try:
             tables = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-            line = str(error).partition("at line ")[2].partition(",")[0]
-            shown = f" in {text.split(chr(10))[int(line) - 1].strip()!r:.80}" if line.isdigit() else ""
-            raise InputError(
-                f"{error}{shown}; TOML needs straight quotes round text and round a number with its unit, "
-                "a decimal point, and / in paths"
-            ) from None
+            raise syntax_error(error, text, path) from None
+        check_places(tables)
         check_keys(tables, _TABLES)
         for name, table in tables.items():
             if not isinstance(table, dict):
@@ -72,6 +71,10 @@ def read_specimen(path: str | os.PathLike[str]) -> Specimen:
 def _materials(tables: Mapping[str, Any], read: Callable[[Any], T]) -> dict[str | None, T]:
     if ("material" in tables) == ("materials" in tables) or tables.get("materials") == {}:
         raise InputError("give either [material], or several [materials.NAME]")
+    if "materials" in tables and not any(isinstance(each, Mapping) for each in tables["materials"].values()):
+        raise InputError(
+            "[materials] names no material; write [material], or [materials.NAME] for each of several"
+        )
     materials = {}
     for name, table in ({None: tables["material"]} if "material" in tables else tables["materials"]).items():
         with located(_heading(name)):

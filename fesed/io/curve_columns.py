@@ -147,5 +147,5 @@ def only(headings: Sequence[Heading], candidates: Sequence[Channel], roles: Sequ
     everything = listed(headings, [column for column, each in enumerate(headings) if each.text])
     options = " or ".join(f"{role}_column" for role in roles)
     raise InputError(
-        f"none of the columns {everything} is a {' or '.join(roles)}; name it with the option {options}"
+        f"none of the columns {everything} is the {' or '.join(roles)}; name it with the option {options}"
     )

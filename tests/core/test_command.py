@@ -91,6 +91,19 @@ SLOT = CASE.replace('"senb"', '"slot"').replace("depth = 5", "slot_length = 11")
         (CASE.replace("51.77", '"51.77 mm"'), ["strength = '51.77 mm'", "MPa"]),
         (CASE.replace("51.77", '"9**9**9 MPa"'), ["strength", "not a known unit"]),
         (CASE.replace("51.77", "51,77"), ["line 5", "decimal point"]),
+        (CASE.replace("51.77", "51.77 MPa"), ["line 5", "with its unit in quotes"]),
+        (CASE.replace("0.35", ".35"), ["'nu = .35'", "digit on each side"]),
+        (CASE.replace('"senb"', "senb"), ["'kind = senb'", "text in quotes"]),
+        (CASE.replace('"senb"', "“senb”"), ["line 9", "straight quotes"]),
+        (CASE.replace("E = ", "E =\xa0"), ["line 3", "no-break"]),
+        (CASE + "radius = 1\n", ["'radius = 1'", "twice"]),
+        (CASE + '[tests]\nfile = "C:\\Users\\a.csv"\n', ["line 15", "/ in paths"]),
+        (CASE.replace("[material]", "[materials.0/90]"), ["line 2", '[materials."0/90"]']),
+        (CASE + 'plane = "stress"', ["plane = 'stress'", "under [specimen]", "under [analysis]"]),
+        (CASE.replace("[material]", ""), ["E = 2241", "under [material]"]),
+        (CASE.replace("[material]", "[materials]"), ["[materials] names no", "[materials.NAME]"]),
+        (CASE.replace("2.05", "1e200"), ["toughness = 1e+200", "exponent"]),
+        (CASE.replace("51.77", "1e-300"), ["strength = 1e-300", "exponent"]),
         (CASE.replace("toughness = 2.05", ""), ["toughness or R0"]),
         (CASE.replace("E = 2241", ""), ["E missing"]),
         (CASE + '[tests]\nfile = "lost.csv"', ["lost.csv"]),
@@ -176,3 +189,19 @@ def test_help_does_not_import_the_solver():
     words = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"run", "calibrate", "material", "example", "export", "verify"} <= set(words)
     assert not {"numpy", "scipy", "gmsh", "skfem", "matplotlib", "pint"} & set(words)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "remedy"),
+    [
+        (["calibate"], "Did you mean 'calibrate'?"),
+        (["abs-senb/abs-senb.toml"], "fesed run abs-senb/abs-senb.toml"),
+        (["run", "abs-senb"], "abs-senb.toml"),
+        (["run", "abs-senb/abs-senb.csv"], "no case file"),
+    ],
+)
+def test_a_near_miss_on_the_command_line_gets_its_remedy(tmp_path, monkeypatch, arguments, remedy):
+    monkeypatch.chdir(tmp_path)
+    CliRunner().invoke(main, ["example", "abs-senb"])
+    done = CliRunner().invoke(main, arguments, catch_exceptions=False)
+    assert done.exit_code == 2 and remedy in done.stderr
