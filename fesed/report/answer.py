@@ -96,7 +96,8 @@ def _calibrated(findings: Findings, name: str) -> Answer:
     for material, constants in list(found.items())[:_MOST_MATERIALS]:
         length = "R0" if "R0" in constants else "L"
         text = (
-            f"{material}: " * (len(findings.calibration) > 1) + f"{length} = {figure(constants[length])} mm"
+            f"Material {material}: " * (len(findings.calibration) > 1)
+            + f"{length} = {figure(constants[length])} mm"
         )
         free = findings.accuracy["method"] == "two-parameter"
         details.append(text + f", strength {figure(constants['strength'])} MPa" * free + ".")

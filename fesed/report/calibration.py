@@ -3,6 +3,7 @@
 from typing import Any
 
 from fesed.report.tables import TextTable, figure, percent
+from fesed.studies.calibration.study import UNNAMED
 from fesed.studies.findings import Findings
 
 _MOST_GROUPS = 40
@@ -52,21 +53,21 @@ def _interval(constants: dict[str, Any], key: str) -> str:
 def _constants_table(findings: Findings) -> TextTable:
     accuracy = findings.accuracy
     sharpest, free = accuracy["method"] == "sharpest", accuracy["method"] == "two-parameter"
-    lines = []
+    named, lines = list(findings.calibration) != [UNNAMED], []
     for material, criteria in findings.calibration.items():
         for criterion, constants in criteria.items():
             name = "R0" if "R0" in constants else "L"
-            line = [material, criterion, *[constants.get("reference", "")] * sharpest]
+            line = [*[material] * named, criterion, *[constants.get("reference", "")] * sharpest]
             line += [f"{name} = {figure(constants[name])}", _interval(constants, name)]
             line += [figure(constants["strength"]), *[_interval(constants, "strength")] * free]
             lines.append([*line, str(constants["tests"])])
     interval = f"{100 * accuracy['confidence']:g} % interval"
-    headings = ["material", "criterion", *["reference"] * sharpest, "length (mm)", interval]
+    headings = [*["material"] * named, "criterion", *["reference"] * sharpest, "length (mm)", interval]
     headings += ["strength (MPa)", *[interval] * free, "tests"]
     note = f"Intervals from {accuracy['resamples']} bootstrap resamples, seed {accuracy['seed']}."
     note += "" if free else " The strength is as given."
     title = f'Constants by the method "{accuracy["method"]}"' + ", pooled" * accuracy["pooled"]
-    return TextTable(title, headings, lines, 2 + sharpest, (note,))
+    return TextTable(title, headings, lines, 1 + named + sharpest, (note,))
 
 
 def _groups_table(accuracy: dict[str, Any]) -> TextTable:

@@ -90,7 +90,8 @@ class _Subject:
         return CloseUp(self.inspection, name, as_tested)
 
 
-def _study_figures(rows: Sequence[Result]) -> Iterator[tuple[str, str, Callable[[Axes], object]]]:
+def _study_figures(findings: Findings) -> Iterator[tuple[str, str, Callable[[Axes], object]]]:
+    rows, ranking = findings.rows, findings.accuracy.get("ranking", [])
     swept = any(row.case.swept for row in rows)
     if swept:
         yield "sweep", "The failure load over the sweep.", partial(draw_sweep, rows)
@@ -101,7 +102,10 @@ def _study_figures(rows: Sequence[Result]) -> Iterator[tuple[str, str, Callable[
             partial(draw_parity, rows),
         )
     if not swept and len({notch_radius(row, name) for row in rows for name in list(row.predictions)[:1]}) > 1:
-        yield "radius", "Failure load against notch radius.", partial(draw_radius, rows)
+        # Several materials leave room for one criterion only.
+        best = ranking[0]["criterion"] if len(ranking) > 1 and len(findings.calibration) > 1 else None
+        caption = "Failure load against notch radius" + ", by the criterion that predicts best" * bool(best)
+        yield "radius", f"{caption}.", partial(draw_radius, rows, criterion=best)
 
 
 def _row_figures(
@@ -167,7 +171,7 @@ def pictures(findings: Findings) -> Iterator[Picture]:
     row = rows[index]
     called = f" For {which(row, index)}." * (len(rows) > 1)
     for name, caption, draw in (
-        *_study_figures(rows),
+        *_study_figures(findings),
         *_row_figures(row, called, bool(findings.calibration)),
     ):
         yield picture(name, caption, draw)

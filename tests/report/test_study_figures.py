@@ -96,3 +96,19 @@ def test_what_cannot_be_drawn_says_why(tests):
         drawn(fesed.plot_parity, sweep(depth=[4, 5]))
     with pytest.raises(fesed.InputError, match="criterion = 'j'"):
         drawn(fesed.plot_radius, tests, criterion="j")
+
+
+def test_a_calibration_of_several_materials_is_drawn_for_its_best_criterion():
+    from fesed.report.gallery import _study_figures
+
+    true = fesed.Analysis(route="closed-form", criteria="tcd-line")
+    beams = [replace(BEAM, radius=radius) for radius in (0.1, 0.5, 2)]
+    loads = [row.load for row in fesed.run(fesed.Case(beam, ABS, true) for beam in beams)]
+    found = fesed.calibrate(
+        fesed.Case(beam, ABS, CLOSED, measured_load=load, material_name=name)
+        for name in "AB"
+        for beam, load in zip(beams, loads, strict=True)
+    )
+    (draw,) = (draw for name, _, draw in _study_figures(found) if name == "radius")
+    labels = [line.get_label() for line in draw(Figure().add_subplot()).lines]
+    assert labels == ["A: measured", "A: tcd-line", "B: measured", "B: tcd-line"]
