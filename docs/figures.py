@@ -62,6 +62,8 @@ def main() -> None:
     save("notches", notches, (9.5, 2.5))
     save("field", fesed.solve(SPECIMENS["senb"], ABS).plot, (6, 4.2))
     with tempfile.TemporaryDirectory() as folder:
+        (bracket,) = fesed.run(write_example("bracket", Path(folder)))
+        save("bracket", partial(fesed.plot_specimen, bracket.case.specimen), (6, 4.2))
         save(
             "parity", partial(fesed.plot_parity, fesed.run(write_example("abs-senb", Path(folder)))), (6, 4.2)
         )
