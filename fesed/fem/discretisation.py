@@ -44,13 +44,29 @@ def _tips(mesh: Mesh, held: Flags) -> tuple[Ints, Floats]:
     return tips, np.minimum(angle[tips], 2 * np.pi)
 
 
+def _reach(mesh: Mesh, vertex: int) -> float:
+    """The longest edge at a vertex."""
+    return np.abs(mesh.corners[(mesh.triangles == vertex).any(axis=1)] - mesh.points[vertex]).max()
+
+
 def _graded(mesh: Mesh, held: Flags, length: float, share: float) -> Mesh:
     """Layers at each tip, until its innermost cells hold about `share` of the energy within `length` of it."""
     for tip, angle in zip(*_tips(mesh, held), strict=True):
-        size = np.abs(mesh.corners[(mesh.triangles == tip).any(axis=1)] - mesh.points[tip]).max()
-        smallest = min(length, 2 * size) * share ** (0.5 / exponent(round(2 * np.pi - angle, 6), 1))
+        smallest = min(length, 2 * _reach(mesh, tip)) * share ** (
+            0.5 / exponent(round(2 * np.pi - angle, 6), 1)
+        )
         mesh = layer(mesh, tip, 0.4 * length, max(smallest, 1e-10 * (mesh.extent + abs(mesh.points[tip]))))
     return mesh
+
+
+def _clamp_ends(loading: Loading) -> Ints:
+    """The vertices where a clamped edge meets a free one."""
+    mesh, restraints = loading.mesh, loading.restraints
+    clamped = restraints.fixed[len(mesh.points) :].all(axis=1) & restraints.held
+    if not clamped.any():
+        return np.empty(0, dtype=np.intp)
+    outer = mesh.outer_edges
+    return np.intersect1d(mesh.edges[outer[clamped[outer]]], mesh.edges[outer[~restraints.held[outer]]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +92,8 @@ class Discretisation:
         loading = Loading(part.mesh, part.supports, part.loads, part.thickness)
         mesh = _graded(part.mesh, loading.restraints.held, length, 5 * min(tolerance, 6e-3))
         sharp = mesh is not part.mesh
+        for end in _clamp_ends(loading):  # its singularity would bias the clamp's moment at every order
+            mesh = layer(mesh, end, np.inf, _reach(mesh, end) / 10)
         order = 4 + (pointwise or not (sharp or loading.restraints.mirrors)) + (pointwise and sharp)
         order += (tolerance < 7e-4) + (tolerance < 7e-5)
         while order > 2 and _entries(len(mesh), order) > MOST_ENTRIES / (12 if order > 3 else 1):
@@ -109,7 +127,7 @@ class Discretisation:
         mesh = self.loading.mesh
         for point, width in self.loading.patches:
             gap = min(abs(point - centre) - radius for centre, radius in discs)
-            size = max(2 * gap, width / 2, 1e-4 * mesh.extent)
+            size = max(1.25 * gap, width / 2, 1e-4 * mesh.extent)
             while len(large := (near := mesh.near(point, 0.0))[mesh.bounds[1][near] > size]):
                 mesh = quarter(mesh, large)
         return None if mesh is self.loading.mesh else self._on(mesh, self.order, self.step)

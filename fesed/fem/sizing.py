@@ -14,7 +14,7 @@ GROWTH = 0.7
 #: The size at a vertex, as a share of its distance from the nearest other curve.
 CLEARANCE = 1.5
 #: The same at a sharp tip that is known beforehand.
-ROOT = 0.25
+ROOT = 0.08
 
 
 class Trace(NamedTuple):

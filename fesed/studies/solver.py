@@ -85,7 +85,7 @@ class Solver:
                 min(lengths[0] * min(BY_NAME[name].ahead, 1) for name, lengths in wanted.items()),
                 max(lengths[-1] for lengths in wanted.values()),
             )
-            self._clear_of_loads(max(BY_NAME[name].ahead * lengths[-1] for name, lengths in wanted.items()))
+            self._clear_of_loads(wanted)
             while True:
                 measured = {name: self._measure(name, lengths) for name, lengths in wanted.items()}
                 if not self._refine(measured):
@@ -131,7 +131,11 @@ class Solver:
                 ):
                     raise
 
-    def _clear_of_loads(self, reach: float) -> None:
+    def _clear_of_loads(self, wanted: dict[str, Floats]) -> None:
+        reach = max(  # a stress feels an unresolved load from farther off than an energy does
+            BY_NAME[name].ahead * lengths[-1] * (1.35 if name.startswith("tcd") else 1)
+            for name, lengths in wanted.items()
+        )
         discs = [(site.point[0], reach) for site in self.found.sites]
         if self.discretisation and (finer := self.discretisation.clear_of_loads(discs)):
             self._adopt(finer)
