@@ -8,7 +8,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from fesed.api.progress import Progress, progress_bar
+from fesed.api.progress import Progress, reporting
 from fesed.api.results import Results, write_folder
 from fesed.api.run import PathLike, checked_cases
 from fesed.errors import InputError, Notice, located, suggest
@@ -186,7 +186,7 @@ def calibrate(
             folder = None if out is None else kept.enter_context(OutputFolder(out, path))
             if folder:
                 folder.check([CASE_FILE, TESTS_FILE])
-            tell = solving.enter_context(progress_bar()) if progress is True else progress or None
+            tell = solving.enter_context(reporting(progress))
             found = calibrate_cases(cases, settings, solving.enter_context(workers), tell)
         title = path.stem if path else "fesed calibration"
         calibration = Calibration(

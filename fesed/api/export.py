@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fesed.io.export import export_case
+from fesed.io.paths import as_path
 from fesed.materials.material import Material
 from fesed.records import build
 from fesed.specimens.base import Specimen
@@ -19,4 +20,4 @@ def export(
     `mesh.toml` holds the supports and loads of the mesh, and `solved.toml` assesses the deck's `model.frd`.
     No file is replaced. The keywords are those of `Analysis`.
     """
-    return export_case(Case(specimen, material, build(Analysis, analysis)), Path(folder))
+    return export_case(Case(specimen, material, build(Analysis, analysis)), as_path("folder", folder))

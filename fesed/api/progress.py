@@ -4,8 +4,10 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import timedelta
+
+from fesed.errors import InputError
 
 Progress = Callable[[int, int], None]
 _WIDTH, _EVERY = 30, 0.2  # characters and seconds
@@ -57,3 +59,14 @@ def progress_bar() -> Iterator[Progress | None]:
         log.setLevel(level)
         log.removeHandler(bar)
         bar.show("")
+
+
+def reporting(progress: Progress | bool | None) -> AbstractContextManager[Progress | None]:
+    """The callback that a study's keyword `progress` asks for, if any."""
+    if progress is True:
+        return progress_bar()
+    if progress and not callable(progress):
+        raise InputError(
+            f"progress = {progress!r:.60} is unclear; give True, False or a function of (done, total)"
+        )
+    return nullcontext(progress or None)

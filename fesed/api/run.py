@@ -7,11 +7,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from fesed.api.progress import Progress, progress_bar
+from fesed.api.progress import Progress, reporting
 from fesed.api.results import Results, write_folder
 from fesed.errors import InputError, Notice, located
 from fesed.io.case import cases_of_tests, read_case
 from fesed.io.folder import OutputFolder
+from fesed.io.paths import as_path
 from fesed.io.store import RowStore
 from fesed.materials.material import Material
 from fesed.records import as_table, build
@@ -43,10 +44,14 @@ def read_tests(
     """
     import warnings
 
+    if not isinstance(specimen, Specimen):
+        raise InputError(f"specimen = {specimen!r:.60} is no specimen; give one such as fesed.SENB(...)")
     materials: Any = material if isinstance(material, Mapping) else {None: material}
     options = {"sheet": sheet, "columns": columns, "decimal": decimal, "encoding": encoding}
     table, notices = {"kind": specimen.kind, **as_table(specimen)}, list[Notice]()
-    cases = list(cases_of_tests(Path(path), table, materials, build(Analysis, analysis), notices, **options))
+    cases = list(
+        cases_of_tests(as_path("path", path), table, materials, build(Analysis, analysis), notices, **options)
+    )
     for notice in notices:
         warnings.warn(str(notice), stacklevel=2)
     return cases
@@ -83,7 +88,7 @@ def run_study(
             solving.enter_context(workers)
             folder = None if out is None else kept.enter_context(OutputFolder(out, path))
             store = solving.enter_context(RowStore(folder)) if folder else None
-            tell = solving.enter_context(progress_bar()) if progress is True else progress or None
+            tell = solving.enter_context(reporting(progress))
             if path:
                 solving.enter_context(located(path))
             rows = run_cases(cases, tell and (lambda done: tell(done, len(cases))), workers, store)

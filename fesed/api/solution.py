@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fesed.arrays import Floats
-from fesed.errors import SolveError
+from fesed.errors import InputError, SolveError
 from fesed.io.atomic import replacing
 from fesed.materials.material import Material
 from fesed.records import build
@@ -75,9 +75,14 @@ class Solution:
 
         The mesh is graded for the notch, and no tolerance applies far from it.
         """
-        return self._inspection.stress(
-            *np.broadcast_arrays(lengths_of("x", x, "any"), lengths_of("y", y, "any"))
-        )
+        xs, ys = lengths_of("x", x, "any"), lengths_of("y", y, "any")
+        try:
+            points = np.broadcast_arrays(xs, ys)
+        except ValueError:
+            raise InputError(
+                f"x and y have the shapes {xs.shape} and {ys.shape}; give as many of each"
+            ) from None
+        return self._inspection.stress(*points)
 
     def to_vtu(self, path: str | os.PathLike[str]) -> None:
         """Write the displacement, stress and energy density for 1 N, for ParaView."""

@@ -7,12 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fesed.api.progress import progress_bar
-
 if TYPE_CHECKING:
     from fesed.studies.findings import Findings
-
-__all__ = ["finish", "output_folder", "progress_bar", "study_options"]
 
 _OPTIONS = [
     click.argument("case", type=click.Path(path_type=Path)),

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from fesed.errors import InputError
+from fesed.io.paths import as_path
 
 PARTIAL = ".fesed-partial-"
 
@@ -14,7 +15,7 @@ PARTIAL = ".fesed-partial-"
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A temporary path beside `path`, with its suffix, that takes its place if the block ends well."""
-    target = Path(path)
+    target = as_path("path", path)
     temporary = target.with_name(f"{PARTIAL}{uuid.uuid4().hex[:12]}{target.suffix}")
     try:
         yield temporary

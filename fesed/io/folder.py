@@ -10,6 +10,7 @@ from typing import Self
 
 from fesed.errors import InputError
 from fesed.io.atomic import PARTIAL, replacing
+from fesed.io.paths import as_path
 
 #: Holds the manifest, the lock and whatever else a study keeps for itself.
 PRIVATE = ".fesed"
@@ -30,7 +31,7 @@ class OutputFolder:
     """
 
     def __init__(self, path: str | os.PathLike[str], case_file: Path | None = None) -> None:
-        self.path, self._case_file = Path(path), case_file
+        self.path, self._case_file = as_path("the output folder", path), case_file
         self.private = self.path / PRIVATE
         self._files: dict[str, list[str]] = {}
         self._written: set[str] = set()

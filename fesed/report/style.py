@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from fesed.errors import InputError
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -38,6 +40,10 @@ def axes(ax: "Axes | None") -> "Axes":
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(layout="constrained")[1]
+    elif not hasattr(ax, "plot"):
+        raise InputError(
+            f"ax = {ax!r:.60} is no axes; give matplotlib axes, and name other arguments, as in criterion=..."
+        )
     return ax
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from fesed.arrays import Floats
 from fesed.errors import InputError
 from fesed.materials.tensile import OFFSET, TensileProperties
+from fesed.report.style import axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,10 +32,7 @@ def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 def _axes(ax: "Axes | None") -> "Axes":
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(layout="constrained")[1]
+    ax = axes(ax)
     ax.set_xlabel("engineering strain (%)")
     ax.set_ylabel("engineering stress (MPa)")
     return ax
