@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 #: The most rows that the report and a notebook list, and the most characters of any one cell or message.
 MOST_ROWS, _NOTEBOOK_ROWS, _LONGEST = 1000, 30, 600
+#: The loads of more rows than this would bury the figures, and so follow them.
+_FEW_ROWS = 30
 
 
 def _image(png: bytes) -> dict[str, Any]:
@@ -59,6 +61,8 @@ def report_html(findings: Findings, pictures: Sequence["Picture"], remarks: Sequ
         return text
 
     texts, sources = methods(findings)
+    tables = [t._replace(rows=[list(map(local, line)) for line in t.rows]) for t in parts["tables"]]
+    ahead = len(study_tables(findings)) if len(rows) > _FEW_ROWS else len(tables)
     return (
         _templates()
         .get_template("report.html")
@@ -69,7 +73,8 @@ def report_html(findings: Findings, pictures: Sequence["Picture"], remarks: Sequ
             answers=[a._replace(details=list(map(local, a.details))) for a in answers(findings)],
             warnings=list(map(local, parts["warnings"])),
             failures=list(map(local, parts["failures"])),
-            tables=[t._replace(rows=[list(map(local, line)) for line in t.rows]) for t in parts["tables"]],
+            tables=tables[:ahead],
+            long_tables=tables[ahead:],
             pictures=[p._replace(caption=local(p.caption), problem=local(p.problem)) for p in pictures],
             remarks=remarks,
             inputs=inputs(rows),

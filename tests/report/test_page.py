@@ -232,3 +232,13 @@ import matplotlib; matplotlib.use("agg")
 assert fesed.plot_parity(results).figure.number == 1
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_loads_of_many_rows_follow_the_figures(tmp_path):
+    results = fesed.run(
+        [fesed.Case(BEAM, ABS, CLOSED, measured_load=90 + n) for n in range(31)], out=tmp_path
+    )
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert re.findall('<section id="(.*?)"', page)[2:6] == ["tables", "figures", "loads", "inputs"]
+    assert "Against the measured loads" in section(page, "tables")
+    assert f"31 120.0 {results[30].load:.2f}" in section(page, "loads")
