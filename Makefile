@@ -15,7 +15,7 @@ lint: .venv/.dev
 	$(BIN)/mypy
 
 docs: .venv/.dev  ## Build the manual into site/
-	$(BIN)/mkdocs build --strict --quiet --config-file docs/mkdocs.yml
+	$(BIN)/mkdocs build --strict --quiet --config-file .mkdocs.yml
 
 wheel: .venv/.dev | system  ## Install from a wheel and from a git URL, and use each outside the checkout
 	bash .ci/installed $(BIN)/python

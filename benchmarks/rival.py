@@ -6,14 +6,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import ngsolve as ng
-import numpy as np
 from netgen.geom2d import SplineGeometry
-from netgen.meshing import MeshingParameters
+from netgen.meshing import MeshingParameters, NgException
 
 import fesed
 
 ng.SetNumThreads(1)
 ng.ngsglobals.msg_level = 0
+MeshingFailed = NgException
 
 
 class Setting(NamedTuple):
@@ -80,8 +80,8 @@ def _half_notch(drawing, depth, radius, R0, size):
     drawing.arc(centre, complex(R0), cmath.phase(meet - centre), left=2, right=1)
 
 
-def _solve(mesh, material, order, traction, fixed_y="", fixed_x=""):
-    """The displacement. A very weak spring takes the place of supports against rigid motion."""
+def _density(material, order, mesh, traction, fixed_y, fixed_x):
+    """The energy density. A very weak spring takes the place of supports against rigid motion."""
     space = ng.VectorH1(mesh, order=order, dirichletx=fixed_x, dirichlety=fixed_y)
     u, v = space.TnT()
     shear = material.E / (2 * (1 + material.nu))
@@ -103,10 +103,11 @@ def _solve(mesh, material, order, traction, fixed_y="", fixed_x=""):
     field.vec.data = stiffness.mat.Inverse(space.FreeDofs(order > 2), inverse="sparsecholesky") * force.vec
     if order > 2:
         field.vec.data += stiffness.harmonic_extension * field.vec
-    return field, energy(field, field) / 2
+    return energy(field, field) / 2
 
 
 def _symmetric(specimen, material, setting):
+    """The mesh of a half or a quarter, its load, and the edges that are held in y and in x."""
     width, depth, radius, R0 = specimen.width, specimen.depth, specimen.radius, material.R0
     drawing, compact = Drawing(), isinstance(specimen, fesed.CT)
     front = depth + width / 4 * compact
@@ -131,13 +132,11 @@ def _symmetric(specimen, material, setting):
             return [v[1] / width * ng.ds("end")]
         return [(-0.5 * v[0])(back, 0), (0.5 * v[0])(-depth, 2 * width)]
 
-    return mesh, _solve(
-        mesh, material, setting.order, traction, "mirror", "axis" * (specimen.kind == "dent")
-    )[1]
+    return mesh, traction, "mirror", "axis" * (specimen.kind == "dent")
 
 
 def _slot(specimen, material, setting, hot):
-    """The inclined slot, with a crescent round the hot spot at the angle `hot`, if that is known."""
+    """The inclined slot, with a crescent round the hot spot at the angle `hot`."""
     drawing, radius, R0 = Drawing(), specimen.radius, material.R0
     axis = cmath.exp(1j * math.radians(specimen.inclination))
     centre, side = axis * (specimen.slot_length / 2 - radius), 1j * axis * radius
@@ -160,15 +159,20 @@ def _slot(specimen, material, setting, hot):
     drawing.lines(-centre + side, centre + side)
     mesh = drawing.mesh(setting)
     pull = ng.IfPos(ng.y, 1, -1) / specimen.width
-    return mesh, _solve(mesh, material, setting.order, lambda v: [pull * v[1] * ng.ds("end")])[1]
+    return mesh, lambda v: [pull * v[1] * ng.ds("end")], "", ""
 
 
-def load(specimen, material, setting, hot=0.0):
-    """The ASED failure load in plane strain. For a slot it is told the hot spot's angle, which saves it a solve."""
-    if specimen.kind == "slot":
-        mesh, density = _slot(specimen, material, setting, hot)
-    else:
-        mesh, density = _symmetric(specimen, material, setting)
+def loads(specimen, material, setting, hot=0.0, levels=1):
+    """The ASED load in plane strain at the setting's order, and on the same mesh at `levels` - 1 lower ones.
+
+    For a slot it is told the hot spot's angle, which saves it a mesh and a solve.
+    """
+    inclined = specimen.kind == "slot"
+    model = _slot(specimen, material, setting, hot) if inclined else _symmetric(specimen, material, setting)
+    mesh, found = model[0], []
     region = ng.Region(mesh, ng.VOL, ng.BitArray([False, True]))
-    energy, area = ng.Integrate(ng.CF((density, 1)), mesh, order=2 * setting.order, definedon=region)
-    return specimen.thickness * material.strength / np.sqrt(2 * material.E * energy / area)
+    for order in range(setting.order, setting.order - levels, -1):
+        density = _density(material, order, *model)
+        energy, area = ng.Integrate(ng.CF((density, 1)), mesh, order=2 * order, definedon=region)
+        found.append(specimen.thickness * material.strength / math.sqrt(2 * material.E * energy / area))
+    return found

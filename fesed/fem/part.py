@@ -17,6 +17,7 @@ from fesed.fem.mesh import Mesh
 from fesed.fem.meshing import Meshed, mesh_geometry
 from fesed.fem.places import with_vertices
 from fesed.fem.seams import check_one_piece
+from fesed.fem.sizing import SHARP
 from fesed.specimens.base import Specimen, Standard
 from fesed.specimens.conditions import Load, Support
 from fesed.specimens.own import Custom
@@ -110,7 +111,7 @@ def _points(conditions: Sequence[Support | Load]) -> list[complex]:
 def build_part(specimen: Specimen, fineness: float = 1.0) -> Part:
     """Mesh a specimen. Below 1, `fineness` shrinks the elements of a geometry."""
     if isinstance(specimen, Standard):
-        setup = specimen._setup()
+        setup, fineness = specimen._setup(), fineness * (1 if specimen.radius else SHARP)
         try:
             with opened(GEOMETRIES / setup.script, setup.parameters) as gmsh:
                 mesh = mesh_geometry(gmsh, 1.0, specimen._notch()[0], fineness).mesh

@@ -14,7 +14,9 @@ GROWTH = 0.7
 #: The size at a vertex, as a share of its distance from the nearest other curve.
 CLEARANCE = 1.5
 #: The same at a sharp tip that is known beforehand.
-ROOT = 0.08
+ROOT = 0.25
+#: The fineness for such a tip. A stress next to it needs rounder cells than Gmsh makes at the full growth.
+SHARP = 0.45
 
 
 class Trace(NamedTuple):

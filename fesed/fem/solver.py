@@ -16,6 +16,10 @@ from fesed.fem.loading import Loading
 #: About how many unknowns, counted cell by cell, make a piece that is quickest eliminated as a whole.
 _PIECE = 400
 
+# glibc returns freed memory to the system, to be faulted in again by the next solve, until it has seen one
+# large block freed. This block is never touched, and saves a tenth of a solve.
+np.empty(16 << 20, dtype=np.uint8)
+
 
 def _turned(matrices: Floats, frames: Points) -> None:
     """Express the cells' matrices, in place, in the frames (cells, functions) of their unknowns."""

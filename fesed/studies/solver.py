@@ -125,10 +125,11 @@ class Solver:
                 return self._adopt(
                     Discretisation.first(part, self.law, self.smallest, self.tolerance, self._pointwise)
                 )
-            except SolveError:
-                if fineness < 0.5 or (
-                    isinstance(self.specimen, Own) and self.specimen._suffix in (".msh", ".inp")
-                ):
+            except SolveError as error:
+                specimen = self.specimen
+                if isinstance(specimen, Own) and (fineness < 0.5 or specimen._suffix in (".msh", ".inp")):
+                    raise InputError(f"{specimen.file}: {error}") from None
+                if fineness < 0.5:
                     raise
 
     def _clear_of_loads(self, wanted: dict[str, Floats]) -> None:

@@ -43,7 +43,7 @@ def _connect(address: str, undo: ExitStack) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise SetupError('a scheduler needs Dask; run: pip install "fesed[cluster]"') from None
+        raise SetupError('a scheduler needs Dask; run: pip install "dask[distributed]"') from None
     for name in ("distributed.client", "distributed.utils"):  # they print tracebacks of what we report
         log = logging.getLogger(name)
         undo.callback(log.setLevel, log.level)

@@ -202,6 +202,12 @@ def test_a_step_file_in_its_own_unit_and_another_plane(tmp_path):
 
 
 HOLE, PLAIN = script("hole"), polygon([(-20, -80), (20, -80), (20, 80), (-20, 80)])
+CROSSING = """Point(1) = {-20, -80, 0}; Point(2) = {20, -80, 0}; Point(3) = {20, 80, 0}; Point(4) = {-20, 80, 0};
+Point(5) = {17, 0, 0}; Point(6) = {17, 5, 0}; Point(7) = {12, 0, 0}; Point(8) = {17, -5, 0}; Point(9) = {22, 0, 0};
+For k In {0:3}
+  Line(1 + k) = {1 + k, 1 + (k + 1) % 4}; Circle(5 + k) = {6 + k, 5, 6 + (k + 1) % 4};
+EndFor
+Curve Loop(1) = {1:4}; Curve Loop(2) = {5:8}; Plane Surface(1) = {1, 2};"""
 PUSHED = [{"on": {"y": 60 * s}, "force": [0, -s]} for s in (1, -1)]
 
 
@@ -232,6 +238,7 @@ PUSHED = [{"on": {"y": 60 * s}, "force": [0, -s]} for s in (1, -1)]
         (HOLE, {"loads": [{"on": {"y": 81}, "force": [0, 1]}]}, "not on the part"),
         (HOLE + "Rectangle(9) = {50, 0, 0, 5, 5};", {}, "2 loose pieces"),
         (PLAIN, {}, "no notch"),
+        (CROSSING, {}, "do not cross"),
         (polygon(_edge_notched(9)), {"loads": PUSHED}, "compression"),
         (HOLE + 'SystemCall "touch ran";', {}, "allow_commands"),
     ],

@@ -1,0 +1,119 @@
+"""Large own parts: a plate with 20 holes, and solutions of 50,000 and 500,000 elements from another solver.
+
+The solutions are Kirsch's displacements round a hole, on a ring of linear quadrilaterals, so the peak stress
+must come out as 3. Each job runs in a process of its own, so that its peak memory is its own.
+
+    python benchmarks/parts.py
+"""
+
+import multiprocessing
+import sys
+import tempfile
+from pathlib import Path
+
+from common import ABS, best_times, peak_megabytes, verdict  # isort: skip
+
+import meshio
+import numpy as np
+
+import fesed
+
+SIZES = (50_000, 500_000)
+HOLES = """
+SetFactory("OpenCASCADE");
+Rectangle(1) = {0, 0, 0, 100, 160};
+For k In {0:COUNT - 1}
+  Disk(2 + k) = {20 + 20 * (k % 4), 30 + 25 * Floor(k / 4), 0, 2 + 0.1 * k};
+EndFor
+BooleanDifference{ Surface{1}; Delete; }{ Surface{2:COUNT + 1}; Delete; }
+"""
+
+
+def kirsch(elements):
+    """Nodes, quadrilaterals and plane-strain displacements for a hole of radius 5 under a stress of 1 along y."""
+    around = round(1.6 * elements**0.5)
+    r, angle = np.meshgrid(
+        np.geomspace(5, 100, elements // around + 1), np.arange(around) * 2 * np.pi / around, indexing="ij"
+    )
+    z, kappa = (r * np.exp(1j * angle)).ravel(), 3 - 4 * ABS.nu
+    phi, slope, psi = z / 4 - 12.5 / z, 1 / 4 + 12.5 / z**2, z / 2 - 12.5 / z - 312.5 / z**3  # Muskhelishvili
+    u = (kappa * phi - z * np.conj(slope) - np.conj(psi)) * (1 + ABS.nu) / ABS.E
+    node = np.arange(z.size).reshape(r.shape)
+    following = np.roll(node, -1, axis=1)
+    quads = np.stack([node[:-1], node[1:], following[1:], following[:-1]], axis=-1).reshape(-1, 4)
+    points, moved = (np.column_stack([v.real, v.imag, 0 * v.real]) for v in (z, u))
+    return points, quads, moved
+
+
+def write(path, elements):
+    points, quads, moved = kirsch(elements)
+    if path.suffix == ".vtu":
+        meshio.write(path, meshio.Mesh(points, [("quad", quads)], {"displacement": moved}))
+        return
+
+    def nodal(values):
+        return (f" -1{n:10d}{x:12.5E}{y:12.5E}{z:12.5E}\n" for n, (x, y, z) in enumerate(values.tolist(), 1))
+
+    with path.open("w") as file:
+        file.write(f"    1C\n    2C{len(points):30d}{1:38d}\n")
+        file.writelines(nodal(points))
+        file.write(f" -3\n    3C{len(quads):30d}{1:38d}\n")
+        for number, quad in enumerate((quads + 1).tolist(), 1):
+            file.write(f" -1{number:10d}{9:5d}{0:5d}{1:5d}\n -2{''.join(f'{n:10d}' for n in quad)}\n")
+        file.write(f" -3\n    1PSTEP{1:26d}{1:12d}{1:12d}\n")
+        file.write(
+            f"  100CL  101 1.000000000{len(points):12d}{0:22d}{1:5d}{1:12d}\n -4  DISP        4    1\n"
+        )
+        file.writelines(f" -5  D{k}          1    2    {k}    0\n" for k in (1, 2, 3))
+        file.write(" -5  ALL         1    2    0    0    1ALL\n")
+        file.writelines(nodal(moved))
+        file.write(" -3\n 9999\n")
+
+
+def measure(specimen):
+    """The least seconds of three, the peak memory in MB, and the result."""
+    results = []
+    (seconds,) = best_times([lambda: results.append(fesed.predict(specimen, ABS))], 3)
+    return seconds, peak_megabytes(), results[0]
+
+
+def main():
+    lines = []
+    spawn = multiprocessing.get_context("spawn")
+    with tempfile.TemporaryDirectory() as folder, spawn.Pool(1, maxtasksperchild=1) as pool:
+        for count in (2, 20):
+            (path := Path(folder, f"{count}.geo")).write_text(HOLES.replace("COUNT", str(count)))
+            loads = [{"on": {"y": 0}, "force": [0, -1]}, {"on": {"y": 160}, "force": [0, 1]}]
+            seconds, megabytes, result = pool.apply(
+                measure, (fesed.Custom(file=path, thickness=4, loads=loads),)
+            )
+            found = len(result.notches)
+            print(
+                f"{count:>7} holes {seconds:6.2f} s {megabytes:5.0f} MB  {found} notches, error {result.error:.0e}"
+            )
+        lines.append((f"20 holes: {found} notches ranked", "20", found == 20 and result.error <= 1e-3))
+        for suffix in (".vtu", ".frd"):
+            times = []
+            for elements in SIZES:
+                pool.apply(write, (path := Path(folder, f"{elements}{suffix}"), elements))
+                solved = fesed.Solved(file=path, thickness=1, applied_load=1)
+                seconds, megabytes, result = pool.apply(measure, (solved,))
+                times.append(seconds)
+                peak = result.per_newton["peak_stress"]
+                print(
+                    f"{elements:>7} {suffix:<5} {seconds:6.2f} s {megabytes:5.0f} MB  peak stress {peak:.4f}"
+                )
+            ratio = times[1] / times[0]
+            lines.append(
+                (
+                    f"{suffix}: ten times the elements take {ratio:.1f} times as long",
+                    "at most 13",
+                    ratio <= 13,
+                )
+            )
+            lines.append((f"{suffix}: {megabytes:.0f} MB", "under 2000", megabytes < 2000))
+    return verdict(lines)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
