@@ -7,9 +7,10 @@ process, on one core, and the best time of each counts. Exit status 1 means that
 """
 
 import sys
-import time
 from functools import partial
 from pathlib import Path
+
+from common import best_times
 
 import fesed
 
@@ -21,15 +22,10 @@ REPEATS, MOST_RATIO = 3, 3
 def main() -> int:
     studies = {"run": partial(fesed.run, CASE)}
     studies |= {method: partial(fesed.calibrate, CASE, method=method) for method in METHODS}
-    times: dict[str, list[float]] = {name: [] for name in studies}
-    for _ in range(REPEATS):
-        for name, study in studies.items():
-            start = time.perf_counter()
-            study(jobs=1, progress=False)
-            times[name].append(time.perf_counter() - start)
-    ratios = {name: min(own) / min(times["run"]) for name, own in times.items()}
-    for name, own in times.items():
-        print(f"{name:<14} {min(own):6.2f} s  {ratios[name]:.2f} runs")
+    times = best_times([partial(study, jobs=1, progress=False) for study in studies.values()], REPEATS)
+    ratios = {name: seconds / times[0] for name, seconds in zip(studies, times, strict=True)}
+    for name, ratio in ratios.items():
+        print(f"{name:<14} {ratio * times[0]:6.2f} s  {ratio:.2f} runs")
     print(f"largest ratio {max(ratios.values()):.2f} (at most {MOST_RATIO})")
     return int(max(ratios.values()) > MOST_RATIO)
 

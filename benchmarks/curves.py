@@ -7,13 +7,12 @@ process of its own, so that its peak memory is its own. Exit status 1 means that
 """
 
 import multiprocessing
-import resource
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+from common import best_times, peak_megabytes
 
 from fesed.io.curves import read_curve
 
@@ -39,13 +38,8 @@ def write_export(path: Path, rows: int) -> None:
 
 def measure(path: Path) -> tuple[float, float, float]:
     """The best of three times in seconds, the peak memory in MB, and E."""
-    times = []
-    for _ in range(3):
-        start = time.perf_counter()
-        modulus = read_curve(path).E
-        times.append(time.perf_counter() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return min(times), peak / 1e6 * (1 if sys.platform == "darwin" else 1024), modulus
+    (seconds,) = best_times([lambda: read_curve(path)], 3)
+    return seconds, peak_megabytes(), read_curve(path).E
 
 
 def main() -> int:

@@ -6,11 +6,11 @@ criteria, by the closed form, since only the report is measured. Exit status 1 m
     python benchmarks/report.py
 """
 
-import resource
 import sys
 import time
 
 import numpy as np
+from common import peak_megabytes
 
 import fesed
 from fesed.report.gallery import pictures
@@ -36,11 +36,6 @@ def study(rows: int) -> fesed.Results:
         )
         for index in range(rows)
     )
-
-
-def peak_megabytes() -> float:
-    """The most memory that this process has held."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def main() -> int:

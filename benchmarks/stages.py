@@ -85,8 +85,8 @@ def main():
                 megabytes < 300,
             ),
             (
-                f"--help: {helped:.2f} s against {loaded:.2f} s for the solver; imports {sorted(heavy) or 'none of it'}",
-                "none of it",
+                f"--help: {helped:.2f} s, the solver's import {loaded:.2f} s; heavy imports: {sorted(heavy)}",
+                "none",
                 not heavy,
             ),
         ]

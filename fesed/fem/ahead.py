@@ -11,7 +11,7 @@ from fesed.arrays import Floats, Points
 from fesed.fem.field import widened
 from fesed.fem.hotspot import Site
 from fesed.fem.mesh import dot
-from fesed.quadrature import gauss
+from fesed.quadrature import gauss, on_panels, panels_for
 
 _PANEL_RATIO = 3.5
 
@@ -24,9 +24,7 @@ def _density(site: Site) -> int:
 def _graded(site: Site, count: int, first: float) -> tuple[Floats, Floats]:
     """A rule on [0, 1] whose panels grow geometrically from one of length `first` at most."""
     panels = max(int(np.ceil(-np.log(first) / np.log(_PANEL_RATIO))), 0)
-    ends = np.append(0, _PANEL_RATIO ** np.arange(-panels, 1))
-    x, w = gauss(count, _density(site))
-    return (ends[:-1, None] + np.diff(ends)[:, None] * x).ravel(), (np.diff(ends)[:, None] * w).ravel()
+    return on_panels(np.append(0, _PANEL_RATIO ** np.arange(-panels, 1)), count, _density(site))
 
 
 def _checked(
@@ -121,7 +119,10 @@ def mean_opening_stress(site: Site, directions: Points, lengths: Floats) -> Floa
 
 
 def mean_principal_stress(site: Site, directions: Points, radii: Floats) -> Floats:
-    """The mean of the largest principal stress over the half-discs of `radii`: (levels, k)."""
+    """The mean of the largest principal stress over the half-discs of `radii`: (levels, k).
+
+    Each ray from the hot spot ends where it first leaves the material.
+    """
     sharp, clipped = site.notch.sharp, radii.max() > site.clearance(site.point[0])
     turn = np.angle(directions[0] / site.normal[0])[:, None]
     half = np.pi - site.notch.angle / 2 if sharp else np.pi / 2
@@ -130,11 +131,23 @@ def mean_principal_stress(site: Site, directions: Points, radii: Floats) -> Floa
         not site.symmetric
     )
 
-    def rule(count: int) -> tuple[Points, Floats]:
-        x, w = gauss(count + 2, (1 + site.symmetric) * _density(site) * (6 if clipped else 1))
+    def fan(x: Floats) -> tuple[Points, Floats]:
         rays = np.exp(1j * np.hstack([sweep * x for sweep in sweeps]))
-        reach = np.minimum(radii[:, None], site.exits(directions[0, :, None] * rays) if clipped else np.inf)
-        s, ds = _graded(site, count, 0.3 if sharp else site.radius / radii.max())
+        return rays, np.minimum(
+            radii[:, None], site.exits(directions[0, :, None] * rays) if clipped else np.inf
+        )
+
+    panels = (1 + site.symmetric) * _density(site)
+    ends = (
+        panels_for(lambda x: fan(x)[1].reshape(-1, len(x)) ** 2, 6 * panels)
+        if clipped
+        else np.linspace(0, 1, panels + 1)
+    )
+
+    def rule(count: int) -> tuple[Points, Floats]:
+        x, w = on_panels(ends, count + 2)
+        rays, reach = fan(x)
+        s, ds = _graded(site, count + 6 * clipped, 0.3 if sharp else site.radius / radii.max())
         r, dr = (s**2, 2 * s * ds) if sharp else (s, ds)  # r = s² takes the singularity out of r^-½ · r dr
         weights = (np.hstack([np.abs(sweep) * w for sweep in sweeps]) * reach**2)[..., None] * r * dr
         weights = weights.reshape(len(radii), -1)

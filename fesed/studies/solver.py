@@ -197,7 +197,7 @@ class Solver:
                 ratio = (error[contends].max() - floor) / max(self.tolerance - floor, floor / 2)
                 if site.peak is not None:  # reported too; but a flat peak has no sure angle
                     # J1 is Jeq cos(angle), which a steep angle makes small and sensitive.
-                    weight = np.clip(abs(np.tan(site.angle[0])), 1, 8) / 2 if name == "j" else 0.25
+                    weight = np.clip(abs(np.tan(site.angle[0])), 1, 40) / 2 if name == "j" else 0.25
                     turn = spread(site.angle) * weight * (current.step < 2)
                     ratio = max(
                         ratio,
