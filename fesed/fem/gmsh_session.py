@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from fesed.errors import SetupError
@@ -115,6 +116,13 @@ def _borrow(gmsh: Any, undo: ExitStack, touched: Iterable[str]) -> None:
     undo.callback(gmsh.model.remove)
 
 
+def _drain(gmsh: Any) -> None:
+    """If a caller's script raised an error, Gmsh would read the rest of it into our model, even after a restart."""
+    gmsh.model.add("fesed's scratch model")
+    merge(gmsh, Path(__file__).with_name("drain.geo"))
+    gmsh.model.remove()
+
+
 @contextmanager
 def session(touched: Iterable[str] = ()) -> Iterator[Any]:
     """Gmsh with an empty model. `touched` are further options that a script will set."""
@@ -125,6 +133,7 @@ def session(touched: Iterable[str] = ()) -> Iterator[Any]:
         else:
             _start(gmsh, undo)
             set_options(gmsh)
+        _drain(gmsh)
         gmsh.parser.clear()
         gmsh.onelab.clear()
         yield gmsh

@@ -133,12 +133,13 @@ class Solver:
                     raise
 
     def _clear_of_loads(self, wanted: dict[str, Floats]) -> None:
+        if self.discretisation is None or self.tolerance == np.inf:
+            return
         reach = max(  # a stress feels an unresolved load from farther off than an energy does
             BY_NAME[name].ahead * lengths[-1] * (1.35 if name.startswith("tcd") else 1)
             for name, lengths in wanted.items()
         )
-        discs = [(site.point[0], reach) for site in self.found.sites]
-        if self.discretisation and (finer := self.discretisation.clear_of_loads(discs)):
+        if finer := self.discretisation.clear_of_loads([(site.point[0], reach) for site in self.found.sites]):
             self._adopt(finer)
 
     def _check_size(self, length: float, extent: float) -> None:

@@ -10,7 +10,7 @@ import gmsh
 import pytest
 
 import fesed
-from fesed.fem.part import GEOMETRIES
+from fesed.fem.part import GEOMETRIES, opened
 
 BEAM = fesed.SENB(width=10, thickness=4, depth=5, radius=0.5)
 ABS = fesed.Material(E=2241, nu=0.35, strength=51.77, toughness=2.05)
@@ -88,3 +88,22 @@ def test_a_missing_library_gives_the_command_that_installs_it(tmp_path):
     )
     assert done.returncode == 1 and done.stderr.count("apt-get install libglu1-mesa") == 1
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Line(1) = {7, 8}; Point(1) = {1, 1, 0};\n",
+        "For k In {0:2}\nx = y; Point(k + 1) = {k, 0, 0};\nEndFor\n",
+    ],
+)
+def test_the_rest_of_a_callers_failed_script_stays_out_of_our_model(tmp_path, text):
+    (tmp_path / "bad.geo").write_text(text)
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    gmsh.option.setNumber("General.Terminal", 0)
+    with pytest.raises(Exception, match="Unknown"):
+        gmsh.merge(str(tmp_path / "bad.geo"))
+    gmsh.finalize()
+    (tmp_path / "good.geo").write_text("Point(9) = {0, 0, 0};\n")
+    with opened(tmp_path / "good.geo", {}) as session:
+        assert session.model.getEntities() == [(0, 9)]
