@@ -74,9 +74,9 @@ class Race:
 def plot(race, trials, path):
     from matplotlib.figure import Figure
 
-    each, tolerances = 1e3 / len(race.pairs), (1e-2, 1e-3, 1e-4, 1e-5)
-    ours = best_times([partial(race.ours, tolerance) for tolerance in tolerances], 3)
-    theirs = best_times([partial(race.theirs, setting) for _, _, setting in trials], 2)
+    each, tolerances = 1e3 / len(race.pairs), (1e-3, 1e-4, 1e-5)
+    ours = best_times([partial(race.ours, tolerance) for tolerance in tolerances], 9)
+    theirs = best_times([partial(race.theirs, setting) for _, _, setting in trials], 4)
     errors = [race.error(race.ours(tolerance)) for tolerance in tolerances]
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
     ax = figure.subplots()
@@ -88,32 +88,45 @@ def plot(race, trials, path):
         label="NGSolve, each setting",
     )
     ax.loglog([t * each for t in ours], errors, "o-", color="#0072B2", label="fesed, by tolerance")
-    for seconds, error, tolerance in list(zip(ours, errors, tolerances, strict=True))[1:]:
+    for seconds, error, tolerance in zip(ours, errors, tolerances, strict=True):
         ax.annotate(
             f"{tolerance:g}", (seconds * each, error), (6, 3), textcoords="offset points", color="#0072B2"
         )
     ax.axhline(GOAL, color="0.5", linestyle="--", linewidth=0.8)
     ax.set(xlabel="time per specimen (ms)", ylabel="largest relative error of the nine loads")
-    ax.set_xticks([5, 10, 20, 50, 100], [5, 10, 20, 50, 100])
+    ax.set_xticks([5, 10, 20, 40], [5, 10, 20, 40])
     ax.tick_params(axis="x", which="minor", labelbottom=False)
     ax.legend()
     figure.savefig(path, dpi=130)
 
 
 def many_radii():
-    """How many times quicker W̄ at 40 radii is, meshing and solving included, than NGSolve's 40 models."""
+    """How many times quicker W̄ at 40 radii is than NGSolve's 40 models: with our one solve, and after it."""
     beam = FAMILIES["SENB"][4]
     race = Race([(beam, replace(ABS, R0=R0)) for R0 in RADII])
     setting = race.quickest(race.trials(orders=(3, 4)))
-
-    def ours():
-        return (ABS.strength / (2 * ABS.E * fesed.solve(beam, ABS).ased(RADII)) ** 0.5).tolist()
-
-    mine, theirs = best_times([ours, partial(race.theirs, setting)])
-    print(
-        f"40 radii: {mine * 1e3:.1f} ms, error {race.error(ours()):.0e}; NGSolve {theirs * 1e3:.0f} ms, {setting}"
+    solutions = []
+    solve, average, theirs = best_times(
+        [
+            lambda: solutions.append(fesed.solve(beam, ABS)),
+            lambda: solutions[-1].ased(RADII),
+            partial(race.theirs, setting),
+        ],
+        25,
     )
-    return theirs / mine if race.error(ours()) <= GOAL else 0
+    error = race.error(ABS.strength / (2 * ABS.E * solutions[-1].ased(RADII)) ** 0.5)
+    print(
+        f"40 radii: solve {solve * 1e3:.1f} ms, W̄ {average * 1e3:.1f} ms, error {error:.0e}; "
+        f"NGSolve {theirs * 1e3:.0f} ms at {tuple(setting)}"
+    )
+    return [
+        (
+            f"40 radii, {what}: {theirs / ours:.0f} times as fast",
+            "at least 20",
+            theirs >= 20 * ours and error <= GOAL,
+        )
+        for what, ours in (("mesh and solve included", solve + average), ("on a solution at hand", average))
+    ]
 
 
 def main():
@@ -128,7 +141,7 @@ def main():
         trials = list(race.trials())
         plain, checked = race.quickest(trials), race.quickest(race.trials(2), 2)
         jobs = [race.ours, partial(race.theirs, plain), partial(race.theirs, checked, 2)]
-        ours, theirs, careful = (seconds * 1e3 / len(specimens) for seconds in best_times(jobs))
+        ours, theirs, careful = (seconds * 1e3 / len(specimens) for seconds in best_times(jobs, 25))
         error, their_error = race.error(race.ours()), next(e for _, e, s in trials if s == plain)
         print(
             f"{name:<15} {ours:6.1f} {error:7.0e} {theirs:9.1f} {their_error:7.0e} {ours / theirs:6.2f} "
@@ -140,8 +153,7 @@ def main():
         lines.append((f"{name}: {ours / theirs:.2f} of NGSolve's time", f"at most {most}", met))
         if path and name == "SENB":
             plot(race, trials, path)
-    gain = many_radii()
-    return verdict([*lines, (f"40 radii: {gain:.1f} times as fast", "at least 20", gain >= 20)])
+    return verdict(lines + many_radii())
 
 
 if __name__ == "__main__":

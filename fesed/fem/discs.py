@@ -50,9 +50,8 @@ def _connected(mesh: Mesh, disc: Ints, cell: Ints, open_sides: Flags, seeds: Int
     return labels == labels[seed][disc]
 
 
-def disc_rule(mesh: Mesh, centres: Points, radii: Floats, seeds: Ints, count: int) -> DiscRule:
-    """The piece of material in each disc that holds its seed cell, with `count`² points in each fan."""
-    near = mesh.near(centres[0], (radii + np.abs(centres - centres[0])).max())
+def disc_rule(mesh: Mesh, near: Ints, centres: Points, radii: Floats, seeds: Ints, count: int) -> DiscRule:
+    """The piece of the cells `near` in each disc that holds its seed cell, with `count`² points in each fan."""
     distance, reach = np.abs(mesh.bounds[0][near] - centres[:, None]), mesh.bounds[1][near]
     disc, index = np.nonzero(distance < radii[:, None] + reach)
     cell = near[index]

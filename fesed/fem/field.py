@@ -120,8 +120,14 @@ class Field:
         """
         rows, count = len(_distinct(centres)), max(self.degree + 1, 4)
         discs = rows * len(radii)
+        near, copies = self.mesh.near(centres[0], radii.max() + np.abs(centres - centres[0]).max()), 1
+        for bit, mirror in enumerate(self.mirrors):  # of a disc on a mirror, one half is enough
+            if rows == 1 and abs(cross(mirror.direction, centres[0] - mirror.origin)) < 1e-9 * radii.min():
+                image = near // len(self.model) ^ seeds[0] // len(self.model)
+                near, copies = near[image >> bit & 1 == 0], 2 * copies
         rule = disc_rule(
             self.mesh,
+            near,
             centres[:rows].repeat(len(radii)),
             np.tile(radii, rows),
             seeds[:rows].repeat(len(radii)),
@@ -139,12 +145,12 @@ class Field:
         along = fans.sum(axis=3)
         parts = np.hstack([whole, along.sum(axis=2)])
         disc = np.concatenate([rule.whole_disc, rule.fan_disc])
-        totals = np.array([np.bincount(disc, part, discs) for part in parts])
+        totals = copies * np.array([np.bincount(disc, part, discs) for part in parts])
         # Legendre coefficients fall geometrically, and a Gauss rule's error is the one twice as far along.
         tail = np.abs(along[0] @ _last_terms(count)).max(axis=1, initial=0) ** 2 / (
             np.abs(along[0]).sum(axis=1) + 1e-300
         )
-        error = np.bincount(rule.fan_disc, tail, discs)[: len(radii)]
+        error = copies * np.bincount(rule.fan_disc, tail, discs)[: len(radii)]
         area = np.broadcast_to(totals[-1].reshape(rows, -1), (self.levels, len(radii)))
         return widened(_own_rows(totals[:-1], rows), error), area
 

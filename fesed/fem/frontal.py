@@ -8,7 +8,7 @@ better than a general sparse solver does, and no global matrix is ever made.
 from typing import Any
 
 import numpy as np
-from scipy.linalg.blas import dgemm, dtrsm, dtrsv
+from scipy.linalg.blas import dsyrk, dtrsm, dtrsv
 from scipy.linalg.lapack import dpotrf
 
 from fesed.arrays import Floats, Ints
@@ -16,15 +16,20 @@ from fesed.errors import SolveError
 from fesed.fem.mesh import Mesh
 
 
-def dissect(mesh: Mesh, piece: int) -> tuple[Ints, int]:
-    """Halve the mesh until its pieces have at most `piece` cells. Returns each cell's piece, and the halvings.
+def halvings(cells: int, piece: int) -> int:
+    """How often `cells` must be halved to leave at most `piece`."""
+    return ((cells - 1) // piece).bit_length()
+
+
+def dissect(mesh: Mesh, depth: int) -> Ints:
+    """Each cell's piece, after halving the mesh `depth` times.
 
     Each cut runs along x, along y, or round the smallest cell, whichever crosses the fewest edges.
     """
     centres, radii = mesh.bounds
     first, second = mesh.edge_sides // 3
-    label, depth = np.zeros(len(mesh), dtype=np.intp), 0
-    while len(mesh) > piece << depth:
+    label = np.zeros(len(mesh), dtype=np.intp)
+    for _ in range(depth):
         counts = np.bincount(label)
         starts = counts.cumsum() - counts
         smallest = centres[np.lexsort((radii, label))[starts]]
@@ -35,8 +40,8 @@ def dissect(mesh: Mesh, piece: int) -> tuple[Ints, int]:
         for way, along in enumerate((centres.real, centres.imag, np.abs(centres - smallest[label]))):
             upper[way, np.lexsort((along, label))] = in_upper_half
             cuts[way] = np.bincount(label[first], upper[way, first] != upper[way, second], len(counts))
-        label, depth = 2 * label + upper[cuts.argmin(axis=0)[label], np.arange(len(mesh))], depth + 1
-    return label, depth
+        label = 2 * label + upper[cuts.argmin(axis=0)[label], np.arange(len(mesh))]
+    return label
 
 
 def solve_system(matrices: Floats, rows: Ints, forces: Floats, label: Ints, depth: int) -> Floats:
@@ -65,11 +70,12 @@ def solve_system(matrices: Floats, rows: Ints, forces: Floats, label: Ints, dept
     factors, start = [], 0
     for piece in range(1 << depth):
         own = slice(cells[piece], cells[piece + 1])
-        unknowns = _distinct(rows[own].ravel())
+        unknowns = _distinct(np.append(rows[own], count))
         at, size = unknowns.searchsorted(rows[own]), len(unknowns)
         front: Any = np.bincount(
             (at[:, :, None] * size + at[:, None, :]).ravel(), matrices[own].ravel(), size**2
         )
+        front[size - 1 :: size] = 0  # from here on, the fixed unknown's column holds the forces
         for level in range(((piece + 1) & -(piece + 1)).bit_length()):
             if level:
                 halves = waiting.pop(), waiting.pop()
@@ -79,23 +85,23 @@ def solve_system(matrices: Floats, rows: Ints, forces: Floats, label: Ints, dept
                     at = unknowns.searchsorted(index)
                     np.add.at(front, (at[:, None] * size + at).ravel(), update.ravel())
             end = ends[piece * (depth + 1) + level]
+            # Unknowns ascend in every front, so only its upper triangle is needed and kept up to date.
             matrix, own_count = front.reshape(size, size), end - start
             rest, update = unknowns[own_count:], matrix[own_count:, own_count:]
             if own_count:
+                matrix[:own_count, -1] += x[start:end]
                 factor, failed = dpotrf(matrix[:own_count, :own_count].T, lower=1, clean=0)
                 if failed:
                     raise SolveError("the stiffness matrix is singular; check that the part is supported")
                 coupling = dtrsm(1.0, factor, matrix[:own_count, own_count:].T, side=1, lower=1, trans_a=1)
-                x[start:end] = dtrsv(factor, x[start:end], lower=1)
-                if len(rest):
-                    x[rest] -= coupling @ x[start:end]
-                    update = dgemm(-1.0, coupling, coupling, 1.0, update.T, trans_b=1).T
+                update = dsyrk(-1.0, coupling, 1.0, update.T, lower=1).T
                 factors.append((start, end, rest, factor, coupling))
             waiting.append((rest, update))
             start = end
-    x[count] = 0
+    x[count] = -1
     for start, end, rest, factor, coupling in reversed(factors):
-        x[start:end] = dtrsv(factor, x[start:end] - x[rest] @ coupling, lower=1, trans=1)
+        x[start:end] = -dtrsv(factor, x[rest] @ coupling, lower=1, trans=1)
+    x[count] = 0
     return x[rank]
 
 

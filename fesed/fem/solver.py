@@ -10,7 +10,7 @@ from fesed.errors import SolveError
 from fesed.fem import basis
 from fesed.fem.assembly import Stiffness, subset
 from fesed.fem.elasticity import Elasticity
-from fesed.fem.frontal import dissect, solve_system
+from fesed.fem.frontal import dissect, halvings, solve_system
 from fesed.fem.loading import Loading
 
 #: About how many unknowns, counted cell by cell, make a piece that is quickest eliminated as a whole.
@@ -36,7 +36,8 @@ def _turned(matrices: Floats, frames: Points) -> None:
 def solve(loading: Loading, law: Elasticity, orders: Sequence[int]) -> Points:
     """Monomial coefficients (cells, monomials, orders) of the displacement; `orders` descend."""
     mesh, restraints, top = loading.mesh, loading.restraints, orders[0]
-    label, depth = dissect(mesh, _PIECE // (6 * top))
+    depth = halvings(len(mesh), _PIECE // (6 * top))
+    label = dissect(mesh, depth)
     cells = np.argsort(label, kind="stable")
     stiffness = Stiffness(mesh, cells, law, top)
     dofs = Dofs(mesh.topology, basis.element(top)).element_dofs[: 3 * top].T[cells]
@@ -67,7 +68,9 @@ def solve(loading: Loading, law: Elasticity, orders: Sequence[int]) -> Points:
         _turned(condensed, frame[own])
 
         load = np.bincount(number.ravel(), forces.view(float))[:count]
-        solution = solve_system(condensed, number[own].reshape(len(mesh), -1), load, label[cells], depth)
+        joined = depth - halvings(len(mesh), _PIECE // outer)  # a lower order takes larger pieces
+        rows = number[own].reshape(len(mesh), -1)
+        solution = solve_system(condensed, rows, load, label[cells] >> joined, depth - joined)
         on_sides = (solution[number].view(complex)[:, 0] * frame).take(own)
         inside = (inner @ on_sides.view(float)[..., None])[..., 0]
         modes = np.hstack([on_sides, inside.view(complex)]) if order > 2 else on_sides
