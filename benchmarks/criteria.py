@@ -20,7 +20,7 @@ def predict(specimens, **analysis):
 def main():
     lines = []
     for name, specimens in FAMILIES.items():
-        one, five = best_times([partial(predict, specimens), partial(predict, specimens, criteria=ALL)])
+        one, five = best_times([partial(predict, specimens), partial(predict, specimens, criteria=ALL)], 25)
         found = (
             f"{name}: five criteria cost {five / one:.2f} times ASED's {one / len(specimens) * 1e3:.1f} ms"
         )

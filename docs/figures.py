@@ -7,7 +7,9 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 
@@ -48,6 +50,34 @@ def notches(ax: Axes) -> None:
     ax.set_axis_off()
 
 
+def _notched(kind: type, share: float) -> Any:
+    """A specimen whose notch is half as deep as it could be, with a radius of `share` depths."""
+    return kind(width=20 if kind is fesed.DENT else 10, thickness=1, depth=5, radius=5 * share)
+
+
+def peak_ratio(ax: Axes) -> None:
+    """The peak stress by finite elements over that of Creager-Paris."""
+    shares = np.geomspace(1e-3, 0.25, 12)
+    for kind, marker in ((fesed.SENB, "o-"), (fesed.CT, "s--"), (fesed.DENT, "^:")):
+        ratios = [fesed.creager_paris_ratio(_notched(kind, share), [1])["peak_stress"] for share in shares]
+        ax.semilogx(shares, ratios, marker, label=kind.__name__)
+    ax.set(xlabel="radius over depth, ρ/a", ylabel="peak stress, FE / Creager-Paris", ylim=(1, None))
+    ax.grid(alpha=0.3)
+    ax.legend()
+
+
+def load_ratio(ax: Axes) -> None:
+    """The same for the ASED load of a beam, while R0 is under a fifth of the ligament."""
+    for share, marker in ((0.001, "o-"), (0.01, "s--"), (0.1, "^:"), (0.25, "D-.")):
+        lengths = [ratio for ratio in np.geomspace(0.01, 100, 17) if ratio * share <= 0.2]
+        ratios = fesed.creager_paris_ratio(_notched(fesed.SENB, share), lengths)["load"]
+        ax.semilogx(lengths, ratios, marker, label=f"ρ/a = {share}")
+    ax.axhline(1, color="0.3", linewidth=0.8)
+    ax.set(xlabel="R0/ρ", ylabel="ASED load of an SENB, FE / closed form")
+    ax.grid(alpha=0.3)
+    ax.legend()
+
+
 def save(name: str, draw: Callable[[Axes], object], size: tuple[float, float]) -> None:
     """Write a figure at the size of a page's column."""
     (IMAGES / f"{name}.png").write_bytes(render(draw, ["png"], size, dpi=110)["png"])
@@ -60,6 +90,8 @@ def main() -> None:
     for name, specimen in SPECIMENS.items():
         save(name, partial(fesed.plot_specimen, specimen), (8.5, 4.2))
     save("notches", notches, (9.5, 2.5))
+    save("peak-ratio", peak_ratio, (6, 3.6))
+    save("load-ratio", load_ratio, (6, 3.6))
     save("field", fesed.solve(SPECIMENS["senb"], ABS).plot, (6, 4.2))
     with tempfile.TemporaryDirectory() as folder:
         (bracket,) = fesed.run(write_example("bracket", Path(folder)))

@@ -20,7 +20,7 @@ from fesed.fem.formats.read import read_solution
 from fesed.fem.hotspot import Site
 from fesed.fem.mesh import EDGE_SAMPLES, GEOMETRY_DEGREE, Mesh, cross
 from fesed.fem.own_mesh import HALVES, better_cut, complex_of, corner_numbers, recovered
-from fesed.fem.places import select
+from fesed.fem.places import select_mirror
 from fesed.fem.restraints import Mirror, straight_runs
 from fesed.fem.seams import check_one_piece, usable_mirrors
 from fesed.fem.sites import Marks
@@ -97,7 +97,7 @@ def _mirrors(specimen: Solved, mesh: Mesh, displacement: Points) -> tuple[list[M
     largest, outer = np.abs(displacement[:, 0]).max(), mesh.outer_edges
     mirrors, held = [], np.zeros(len(mesh.edges), dtype=bool)
     for on in specimen.symmetry:
-        edges = select(mesh, on).edges
+        edges = select_mirror(mesh, on).edges
         for run in straight_runs(mesh, edges, declared=True)[:1]:
             across = cross(run.direction, _edge_motion(mesh, displacement, edges))
             # The faces of a crack may lie on the line too: they are what moves away from it.

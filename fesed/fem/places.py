@@ -93,6 +93,16 @@ def select(mesh: Mesh, on: Any) -> Place:
     return found
 
 
+def select_mirror(mesh: Mesh, on: Any) -> Place:
+    """As `select`, for a line of symmetry: the flank of a slender notch may be within reach of it, yet not on it."""
+    place = select(mesh, on)
+    for axis, coordinate in (("x", mesh.points.real), ("y", mesh.points.imag)):
+        if isinstance(on, dict) and axis in on:
+            miss = np.abs(coordinate[mesh.edges[place.edges]] - on[axis]).max(axis=1)
+            return _whole(place.edges[miss <= miss.min() + 1e-6 * (mesh.extent / 10 + abs(on[axis]))])
+    return place
+
+
 def with_vertices(mesh: Mesh, points: list[complex]) -> Mesh:
     """The mesh with a vertex at each of `points` that lies on its boundary."""
     for point in points:

@@ -8,7 +8,7 @@ import numpy as np
 from fesed.arrays import Floats, Ints, Points
 from fesed.errors import InputError
 from fesed.fem.mesh import Mesh, cross, dot
-from fesed.fem.places import REACH, Place, edge_curves, select
+from fesed.fem.places import REACH, Place, edge_curves, select, select_mirror
 from fesed.specimens.conditions import Load, Support
 
 _PARALLEL = 2e-3  # radians within which two directions count as one
@@ -61,7 +61,7 @@ class Restraints:
         self.props: list[tuple[Ints, complex]] = []  # lone vertices, each held in one direction
         for support in supports:
             if support.fix != "pin":
-                self._support(support, select(mesh, support.on))
+                self._support(support, (select if support.fix == "xy" else select_mirror)(mesh, support.on))
         for load in loads:
             if load.spread == "grip" and load.force:
                 self._grip(load, select(mesh, load.on), complex(*load.force))

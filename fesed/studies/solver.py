@@ -183,7 +183,7 @@ class Solver:
     def _refine(self, measured: dict[str, Measured]) -> bool:
         """Move to a finer discretisation if one is needed and can help."""
         current = self.discretisation
-        if current is None or current.step >= _MOST_STEPS:
+        if current is None or current.step >= _MOST_STEPS or self.tolerance == np.inf:
             return False
         excess, spots = 0.0, []
         for name, found in measured.items():

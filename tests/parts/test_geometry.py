@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import fesed
 from fesed.examples import write_example
+from fesed.fem.part import GEOMETRIES
 
 MATERIAL = fesed.Material(E=3000, nu=0.3, strength=50, R0=0.2, L=0.3)
 PULLED = [{"on": {"y": 80}, "force": [0, 1]}, {"on": {"y": -80}, "force": [0, -1]}]
@@ -251,3 +252,17 @@ def test_bad_parts_are_refused_and_the_next_one_works(tmp_path, monkeypatch, tex
     assert not (tmp_path / "ran").exists()
     after = fesed.predict(reference.specimen("senb-r1"), reference.material("senb-r1"))
     assert after.load == pytest.approx(reference.ased_load("senb-r1"), rel=1e-3)
+
+
+def test_a_line_of_symmetry_leaves_a_slender_notch_open():
+    """The flank is nearer to y = 0 than a location may miss by."""
+    shape = {"width": 10, "depth": 5, "radius": 0.001}
+    half = fesed.Custom(
+        file=GEOMETRIES / "sent.geo",
+        thickness=4,
+        parameters=shape | {"length": 40},
+        supports=[{"on": {"y": 0}, "fix": "symmetry"}],
+        loads=[{"on": "end", "force": [0, 1]}],
+    )
+    whole = fesed.SENT(thickness=4, **shape)
+    assert fesed.predict(half, MATERIAL).load == pytest.approx(fesed.predict(whole, MATERIAL).load, rel=1e-3)

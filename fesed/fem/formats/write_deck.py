@@ -40,10 +40,10 @@ def _labels(names: Iterable[str]) -> dict[str, str]:
 
 
 def _thin_section(model: PlaneModel, thickness: float) -> float:
-    """A power of ten well below the smallest element, yet not so thin that the largest loses digits."""
+    """Well below the smallest element, yet not so thin that CalculiX loses digits in the largest."""
     sides = shapes.all_sides(model.cells.items())
     lengths = np.linalg.norm(model.points[sides[:, 0]] - model.points[sides[:, 1]], axis=1)
-    return min(thickness, 10.0 ** np.floor(np.log10(max(lengths.min() / 5, lengths.max() * 1e-4))))
+    return min(thickness, float(f"{max(lengths.min() / 10, lengths.max() * 3e-4):.0e}"))
 
 
 def _mesh(model: PlaneModel, plane: str) -> list[str]:
