@@ -11,8 +11,8 @@ import pytest
 import fesed
 from fesed.api.tensile import TensileResult
 from fesed.cli import main
-from fesed.fem.geo_guard import _COMMANDS
 from fesed.fem.gmsh_session import INSTALL
+from fesed.fem.guard.script import _COMMANDS
 from fesed.io import case, results, store
 from fesed.materials.material import Calibrated
 from fesed.records import keys

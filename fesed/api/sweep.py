@@ -34,7 +34,7 @@ def _full_key(name: str, specimen: Specimen) -> str:
     for key in known_keys(_table(specimen)):
         homes.setdefault(key.partition(".")[2], []).append(key)
     if isinstance(specimen, Custom) and specimen._suffix == ".geo":
-        from fesed.fem.geo_guard import check_script
+        from fesed.fem.guard.script import check_script
 
         script = check_script(specimen.file, specimen.allow_commands)
         for parameter in {**script.parameters, **specimen.parameters}:

@@ -68,6 +68,8 @@ class Field:
         self.degree, self.levels = basis.degree_of(displacement.shape[1]), displacement.shape[2]
         #: The order of accuracy, which is below the degree where two cells stand for a quadrilateral.
         self.order = order or self.degree
+        #: The relative rounding of coordinates and of displacements that come from a file.
+        self.rounding = 0.0, 0.0
         self.boundary = Boundary(self.mesh)
         #: The model's edge of which each edge of the boundary is an image.
         self.source = model.cell_edges[self.boundary.cell % len(model), self.boundary.side]

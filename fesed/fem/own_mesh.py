@@ -12,7 +12,7 @@ from fesed.fem.boundary import Boundary
 from fesed.fem.formats.model import PlaneModel
 from fesed.fem.formats.read import read_mesh
 from fesed.fem.mesh import EDGE_SAMPLES, Mesh, cross, make_mesh, pair_keys
-from fesed.fem.outline import recover
+from fesed.fem.outline.recovery import recover
 from fesed.specimens.own import Custom
 
 #: The most triangles that are solved; a quadrilateral counts as two.

@@ -17,14 +17,13 @@ from fesed.fem.elasticity import Elasticity
 from fesed.fem.field import Field
 from fesed.fem.formats.model import PlaneModel
 from fesed.fem.formats.read import read_solution
-from fesed.fem.hotspot import Site
+from fesed.fem.formats.tables import kept_digits
 from fesed.fem.mesh import EDGE_SAMPLES, GEOMETRY_DEGREE, Mesh, cross
 from fesed.fem.own_mesh import HALVES, better_cut, complex_of, corner_numbers, recovered
 from fesed.fem.places import select_mirror
 from fesed.fem.restraints import Mirror, straight_runs
 from fesed.fem.seams import check_one_piece, usable_mirrors
 from fesed.fem.sites import Marks
-from fesed.quadrature import gauss
 from fesed.specimens.own import Solved
 
 _TRIANGLE = np.array([0, 1, 1j, 0.5, 0.5 + 0.5j, 0.5j])
@@ -143,46 +142,13 @@ def _follow_outline(field: Field, quadratic: Flags, digits: int, scale: float) -
     boundary.kink[~corner] = 0
 
 
-def contraction(site: Site) -> float:
-    """Minus the strain across the notch's free edges over that along them: ν, or ν/(1 - ν) in plane strain."""
-    edges, t = site.notch.own, gauss(2)[0]
-    velocity = jet(site.field.boundary.curves[edges], t)[1]
-    strain, tangent = site.field.edge_strain(edges, t), velocity / np.abs(velocity)
-    along, across = strain.along(tangent)[0], strain.along(1j * tangent)[0]
-    return float(-(along * across * np.abs(velocity)).sum() / (along**2 * np.abs(velocity)).sum())
-
-
-def law_warnings(site: Site) -> Iterator[Notice]:
-    """Whether the displacements at a blunt notch belong to another ν or plane state than the field's."""
-    law = site.field.law
-    expected = law.nu / (1 - law.nu) if law.plane == "strain" else law.nu
-    if not site.notch.sharp and site.field.order > 1 and abs((found := contraction(site)) - expected) > 0.04:
-        yield Notice(
-            "law-mismatch",
-            f"the notch's edge contracts by {found:.2f} of its stretch, but nu = {law.nu:g} in plane {law.plane} "
-            f"gives {expected:.2f}; check nu and plane against the solver's, and that the edge is free",
-        )
-
-
-def coarseness(site: Site, length: float) -> float:
-    """How many times larger the cells at a site are than an error of about 1 % in the load allows."""
-    field, linear = site.field, site.field.order == 1
-    cells = np.union1d(field.mesh.near(site.point[0], length / 2), site.cell)
-    corners = field.mesh.corners[cells]
-    sizes = np.sort(np.abs(corners - corners[:, basis.NEXT]), axis=1)[:, 1]
-    at_spot = field.boundary.length[int(site.place[0])]
-    if site.notch.sharp:
-        own = at_spot / (length / (40 if linear else 8))
-    else:
-        own = at_spot / max(site.radius * (0.06 if linear else 0.5), length / (40 if linear else 8))
-    return float(max(own, np.median(sizes) / (max(length, 0.2 * site.radius) * (0.2 if linear else 1.0))))
-
-
 def own_solution(specimen: Solved, law: Elasticity) -> tuple[Field, Marks, tuple[Notice, ...]]:
     """The field of a `.frd` or `.vtu` file, what is held in it, and what the user should know."""
     model, scale = read_solution(specimen.file, specimen.step, specimen.field), specimen._mm_per_unit
     mesh, displacement, quadratic = _cells(model, scale)
     notices, digits = list(model.notices), model.digits
+    assert model.displacement is not None
+    moved_digits = min(kept_digits(model.displacement), digits if specimen._suffix == ".frd" else 16)
     if model.plane not in (None, law.plane):
         notices.append(
             Notice("law-mismatch", f"the file was solved in plane {model.plane}, but plane = {law.plane!r}")
@@ -203,5 +169,6 @@ def own_solution(specimen: Solved, law: Elasticity) -> tuple[Field, Marks, tuple
         check_one_piece(mesh)
         mirrors, held = _mirrors(specimen, mesh, displacement)
         field = Field(mesh, displacement, law, mirrors, order=2 if quadratic.all() else 1)
+    field.rounding = 10.0**-digits, 10.0**-moved_digits
     _follow_outline(field, quadratic, digits, scale)
     return field, Marks(held, np.zeros_like(held), np.zeros(len(mesh.points), dtype=bool)), tuple(notices)

@@ -23,7 +23,7 @@ from fesed.specimens.conditions import Load, Support
 from fesed.specimens.own import Custom
 
 if TYPE_CHECKING:
-    from fesed.fem.geo_guard import Script
+    from fesed.fem.guard.script import Script
 
 _PACKAGE = Path(__file__).parent.parent
 #: The Gmsh scripts: inside the package once it is installed, beside it in a checkout.
@@ -63,7 +63,7 @@ def opened(path: Path, parameters: Mapping[str, float], touched: Sequence[str] =
 
 def check_parameters(specimen: Custom) -> "Script":
     """The checked script of a `.geo` specimen, if it has all the specimen's parameters."""
-    from fesed.fem.geo_guard import check_script
+    from fesed.fem.guard.script import check_script
 
     script = check_script(specimen.file, specimen.allow_commands)
     for name, value in specimen.parameters.items():
@@ -75,7 +75,8 @@ def check_parameters(specimen: Custom) -> "Script":
 
 
 def _own_geometry(specimen: Custom, fineness: float) -> Meshed:
-    from fesed.fem.geo_guard import check_step, prepared
+    from fesed.fem.guard.script import prepared
+    from fesed.fem.guard.step import check_step
 
     path, touched = Path(specimen.file), list[str]()
     if specimen._suffix == ".geo":

@@ -173,10 +173,17 @@ def _accuracy_warnings(case: Case, need: Need, error: float, site: Site, length:
             f"the error of {need.criterion} is {error:.1e}, {error / tolerance:.3g} times the tolerance",
         )
     if math.isnan(error):
-        from fesed.fem.own_solution import coarseness, law_warnings
+        from fesed.fem.trust import coarseness, law_warnings, noise
 
         yield _NO_ESTIMATE
         yield from law_warnings(site)
+        # A mean evens out most of the noise, and a single point none of it.
+        if (share := noise(site, length / 2)) > (0.004 if need.plain == "tcd-point" else 0.01):
+            yield Notice(
+                "few-digits",
+                f"the file's rounding blurs the strain for {need.criterion} by about {100 * share:.1f} %; "
+                "keep more digits, or put the origin and the supports near the notch",
+            )
         if (ratio := coarseness(site, length * (0.5 if need.plain == "tcd-point" else 1))) > 1:
             yield Notice(
                 "coarse-mesh",

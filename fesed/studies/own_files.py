@@ -47,7 +47,7 @@ def sources(specimen: Own) -> Sources:
     """Find and read a part's files. Raises InputError if they cannot be followed."""
     paths, complete = [Path(specimen.file)], True
     if isinstance(specimen, Custom) and specimen._suffix == ".geo":
-        from fesed.fem.geo_guard import check_script
+        from fesed.fem.guard.script import check_script
 
         script = check_script(specimen.file, specimen.allow_commands)
         paths, complete = list(script.files), script.complete

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fesed.fem.outline import recover
+from fesed.fem.outline.recovery import recover
 
 
 def line(a, b, edges, grading=1.0):

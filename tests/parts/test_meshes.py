@@ -176,3 +176,18 @@ def test_calculix_gives_our_load(tmp_path, specimen, plane):
     (theirs,) = fesed.run(tmp_path / "solved.toml", jobs=1)
     assert theirs.load == pytest.approx(fesed.predict(specimen, material, plane=plane).load, rel=1e-3)
     assert not {"coarse-mesh", "law-mismatch", "assumed-symmetry"} & set(codes(theirs))
+
+
+@pytest.mark.parametrize(("shift", "rigid", "warned"), [(0, 0, False), (333.3, 0, True), (0, 0.2, True)])
+def test_six_digits_far_from_the_origin_are_reported(tmp_path, shift, rigid, warned):
+    material = fesed.Material(E=2241, nu=0.35, strength=51.77, R0=0.37)
+    solution = fesed.solve(fesed.SENB(width=10, thickness=4, depth=5, radius=0.1), material)
+    solution.to_vtu(tmp_path / "a.vtu")
+    mesh, rounded = meshio.read(tmp_path / "a.vtu"), np.vectorize(lambda value: float(f"{value:.5e}"))
+    moved = {"displacement": rounded(mesh.point_data["displacement"] + [rigid, 0, 0])}
+    meshio.write(
+        tmp_path / "b.vtu", meshio.Mesh(rounded(mesh.points + np.array([shift, shift, 0])), mesh.cells, moved)
+    )
+    result = fesed.predict(fesed.Solved(file=tmp_path / "b.vtu", thickness=4, applied_load=1), material)
+    assert ("few-digits" in [warning.code for warning in result.warnings]) == warned
+    assert warned or result.load == pytest.approx(solution.result.load, rel=1e-3)

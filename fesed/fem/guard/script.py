@@ -11,11 +11,8 @@ from pathlib import Path
 
 from fesed.errors import InputError, suggest
 from fesed.fem.formats.source import as_utf8, line_at, load
-from fesed.fem.geo_guard_lexer import Token, code, macro_names, refusal, stray_readings
-from fesed.fem.geo_guard_parameters import Parameters
-from fesed.fem.geo_guard_step import check_step
-
-__all__ = ["Script", "check_script", "check_step", "prepared"]
+from fesed.fem.guard.lexer import Token, code, macro_names, refusal, stray_readings
+from fesed.fem.guard.parameters import Parameters
 
 MAX_SCRIPT_BYTES = 20_000_000
 MAX_DEPTH = 40

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fesed.arrays import Flags
-from fesed.fem.outline_loop import Loop
-from fesed.fem.outline_runs import Run, owners
+from fesed.fem.outline.loop import Loop
+from fesed.fem.outline.runs import Run, owners
 
 _LEAST_KINK = 2e-3  # radians, between two fitted runs
 _LEAST_FREE_KINK = 0.02  # radians, on a free-form curve

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fesed.fem.geo_guard_lexer import Token
+from fesed.fem.guard.lexer import Token
 
 _OPENS = {"If": "EndIf", "For": "EndFor", "Macro": "Return", "Function": "Return"}
 _TAG_OR_LIST = re.compile(r"\{|new(?:p|l|c|ll|cl|s|sl|v|f|reg)")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fesed.fem.outline_loop import SHARP, Fit, Loop
+from fesed.fem.outline.loop import SHARP, Fit, Loop
 
 
 @dataclass

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fesed.arrays import Floats
-from fesed.fem.outline_loop import Loop
+from fesed.fem.outline.loop import Loop
 
 # Where along an edge the curve is sampled: Chebyshev points, through which a polynomial is tame.
 SAMPLES = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2

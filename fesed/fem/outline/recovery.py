@@ -7,10 +7,10 @@ from numpy.polynomial.chebyshev import chebvander
 
 from fesed.arrays import Flags, Floats
 from fesed.errors import InputError
-from fesed.fem.outline_corners import bare_lines, believed, find_corners, hidden_bend, stretches
-from fesed.fem.outline_loop import Loop
-from fesed.fem.outline_runs import Run, find_runs, owners, tangent_arcs
-from fesed.fem.outline_spline import SAMPLES, free_form
+from fesed.fem.outline.corners import bare_lines, believed, find_corners, hidden_bend, stretches
+from fesed.fem.outline.loop import Loop
+from fesed.fem.outline.runs import Run, find_runs, owners, tangent_arcs
+from fesed.fem.outline.spline import SAMPLES, free_form
 
 # Any three nodes lie on a circle, and so do any four in mirror image: the doubt left by such a fit.
 _CHANCE_CIRCLE = {3: 1.0, 4: 0.2}

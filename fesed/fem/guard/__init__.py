@@ -1,0 +1,1 @@
+"""What a Gmsh script or STEP file may do, checked before Gmsh opens it."""
