@@ -60,6 +60,15 @@ class Boundary:
     def _chords(self) -> tuple[Points, Points]:
         return self.trace[:, :-1], np.diff(self.trace, axis=1)
 
+    @cached_property
+    def _fine_chords(self) -> tuple[Ints, Points, Points]:
+        """The edge, start and step of chords that each turn by at most 0.02 radians."""
+        counts = np.ceil(np.abs(self.turning) / 0.02 + 1e-9).astype(int)
+        edge = np.arange(len(counts)).repeat(counts)
+        first = np.arange(len(edge)) - (counts.cumsum() - counts)[edge]
+        start, end = jet(self.curves[edge], (first[:, None] + [0, 1]) / counts[edge, None])[0].T
+        return edge, start, end - start
+
     def distances(self, point: complex) -> Floats:
         """From a point to each edge, to within the sag of a quarter of an edge."""
         start, step = self._chords
@@ -68,12 +77,17 @@ class Boundary:
 
     def exits(self, point: complex, directions: Points, ignored: Ints) -> Floats:
         """How far rays from `point` run before they leave the material through an edge that is not `ignored`."""
-        start, step = (np.delete(part, ignored, axis=0).ravel() for part in self._chords)
-        rate = cross(directions[:, None], step)
-        with np.errstate(all="ignore"):
-            distance, share = (
-                cross(start - point, step) / rate,
-                cross(start - point, directions[:, None]) / rate,
-            )
-        hit = (rate > 0) & (distance > 0) & (np.abs(share - 0.5) <= 0.5 + 1e-9)
-        return np.where(hit, distance, np.inf).min(axis=1, initial=np.inf)
+        edge, start, step = self._fine_chords
+        kept = np.ones(len(self.curves), dtype=bool)
+        kept[ignored] = False
+        start, step = start[kept[edge]], step[kept[edge]]
+        start, found = start - point, np.empty(len(directions))
+        batch = 200_000 // (len(step) + 1) + 1  # to bound the memory
+        for first in range(0, len(directions), batch):
+            rays = directions[first : first + batch, None]
+            rate = cross(rays, step)
+            with np.errstate(all="ignore"):
+                distance, share = cross(start, step) / rate, cross(start, rays) / rate
+            hit = (rate > 0) & (distance > 0) & (np.abs(share - 0.5) <= 0.5 + 1e-9)
+            found[first : first + batch] = np.where(hit, distance, np.inf).min(axis=1, initial=np.inf)
+        return found

@@ -56,6 +56,14 @@ class Site:
         """The hot spot's angle from the bisector, in radians."""
         return np.angle(self.normal / self.bisector)
 
+    @property
+    def at_end(self) -> bool:
+        """Whether the hot spot lies on the first or last edge of an arc, other than by symmetry."""
+        notch = self.notch
+        return (
+            not (notch.sharp or notch.hole or self.symmetric) and int(self.place[0]) in notch.edges[[0, -1]]
+        )
+
     def clearance(self, point: complex) -> float:
         """The distance from a point to the nearest edge that is not the notch's own, or to where those end."""
         boundary, own = self.field.boundary, self.notch.own

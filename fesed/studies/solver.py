@@ -174,11 +174,28 @@ class Solver:
         if self.discretisation is None:
             return np.full(values.shape[1:], np.nan)
         # At a singularity the error falls only as order^-2, so it is order/2 times the last change, not less.
-        slow = max(site.field.order / 2.5, 1) if site.notch.sharp else 1
+        # Elsewhere, orders up to 4 may not have settled into their rate yet.
+        order = site.field.order
+        slow = max(order / 2.5, 1) if site.notch.sharp else 1.8 if order <= 4 else 1
         error = slow * spread(values) / (np.abs(values[0]) + 1e-300)
         if site.peak is not None:  # errors can cancel in a mean by chance, but hardly in the peak stress too
             error = np.maximum(error, spread(site.peak) / abs(site.peak[0]) / 4)
         return error + _floor(self.discretisation.part, site)
+
+    def _excess(self, current: Discretisation, site: Site, name: str, error: float) -> float:
+        """How many times too large the `error` of a criterion is, or that of the hot spot, which is reported too."""
+        floor = _floor(current.part, site)
+        ratio = (error - floor) / max(self.tolerance - floor, floor / 2)
+        if site.peak is None:
+            return ratio
+        local = spread(site.peak) / abs(site.peak[0]) / 2
+        if current.step < 2:  # no further, as a flat peak has no sure angle
+            # J1 is Jeq cos(angle), which a steep angle makes small and sensitive.
+            weight = np.clip(abs(np.tan(site.angle[0])), 1, 40 if name == "j" else 1) / 2
+            local = max(local, spread(site.angle) * weight)
+            if site.at_end:  # the stress has a kink there, which only smaller cells resolve
+                ratio = max(ratio, 5)
+        return max(ratio, local / max(self.tolerance, floor))
 
     def _refine(self, measured: dict[str, Measured]) -> bool:
         """Move to a finer discretisation if one is needed and can help."""
@@ -194,16 +211,7 @@ class Solver:
                 )
                 if not contends.any():
                     continue
-                floor = _floor(current.part, site)
-                ratio = (error[contends].max() - floor) / max(self.tolerance - floor, floor / 2)
-                if site.peak is not None:  # reported too; but a flat peak has no sure angle
-                    # J1 is Jeq cos(angle), which a steep angle makes small and sensitive.
-                    weight = np.clip(abs(np.tan(site.angle[0])), 1, 40) / 2 if name == "j" else 0.25
-                    turn = spread(site.angle) * weight * (current.step < 2)
-                    ratio = max(
-                        ratio,
-                        max(spread(site.peak) / abs(site.peak[0]) / 2, turn) / max(self.tolerance, floor),
-                    )
+                ratio = self._excess(current, site, name, error[contends].max())
                 if ratio > 1:
                     excess = max(excess, ratio)
                     spots.append((site.point[0], site.radius or found.lengths[0]))
