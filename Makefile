@@ -20,10 +20,10 @@ docs: .venv/.dev  ## Build the manual into site/
 wheel: .venv/.dev | system  ## Install from a wheel and from a git URL, and use each outside the checkout
 	bash .ci/installed $(BIN)/python
 
-benchmarks: .venv/.dev | system  ## Run them on an idle machine
+benchmarks: .venv/.dev | system  ## Run them on an idle machine; fails at the end if a target was missed
 	$(BIN)/pip install --quiet -e ".[benchmark]"
-	for name in stages race criteria accuracy scaling calibration report parts curves; do \
-		$(BIN)/python benchmarks/$$name.py || exit; done
+	status=0; for name in stages race criteria accuracy scaling calibration report parts curves; do \
+		$(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
 
 system:
 	@sh .ci/system

@@ -71,9 +71,9 @@ def write(path, elements):
 
 
 def measure(specimen):
-    """The least seconds of three, the peak memory in MB, and the result."""
+    """The least seconds of five, the peak memory in MB, and the result."""
     results = []
-    (seconds,) = best_times([lambda: results.append(fesed.predict(specimen, ABS))], 3)
+    (seconds,) = best_times([lambda: results.append(fesed.predict(specimen, ABS))], 5)
     return seconds, peak_megabytes(), results[0]
 
 
