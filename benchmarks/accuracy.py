@@ -2,7 +2,7 @@
 
 An estimate is honest if the true error of the load is within twice it, or below 2e-5.
 
-    python benchmarks/accuracy.py [--first 8000] [--count 600]
+    python benchmarks/accuracy.py [--first 70000] [--count 600]
 """
 
 import argparse
@@ -41,7 +41,7 @@ def errors(seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--first", type=int, default=8000, help="the first seed")
+    parser.add_argument("--first", type=int, default=70000, help="the first seed")
     parser.add_argument("--count", type=int, default=600)
     first, count = vars(parser.parse_args()).values()
     seeds, rows, worst = range(first, first + count), defaultdict(list), {}
